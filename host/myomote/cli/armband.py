@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
-from pathlib import Path
 
 from myomote.cli.acting import acting, attached
+from myomote.cli.recognize_options import Telling
 from myomote.connect.opening import is_port
 from myomote.errors import MyomoteError
 from myomote.gestures.following.events import FollowEvent
@@ -26,18 +26,13 @@ def open_armband(source: str, needs_samples: bool, baud: int, patience_s: float)
 
 
 def armband_events(
-    armband: NamingArmband,
-    actions: tuple[Path | None, bool, str | None],
-    outlets: Outlets,
-    levels: bool,
-    duration_s: float | None,
+    armband: NamingArmband, telling: Telling, duration_s: float | None
 ) -> Iterator[FollowEvent]:
-    """`actions` are the options --actions, --type and --osc."""
-    file, type_names, osc = actions
-    plan = plan_from(file, type_names, armband.gestures)
-    with acting(plan, osc) as actor, attached(actor, armband):
+    outlets = Outlets(telling.udp, telling.lsl)
+    plan = plan_from(telling.actions, telling.type_names, armband.gestures)
+    with acting(plan, telling.osc) as actor, attached(actor, armband):
         for event in armband.acted_on(actor):
-            if levels or event.event != "level":
+            if telling.levels or event.event != "level":
                 outlets.send_event(asdict(event))
                 yield event
             if event.time_s >= (duration_s or math.inf):
