@@ -48,6 +48,17 @@ def test_a_live_score_finds_the_onsets_of_the_raw_signal_in_it(shared_data):
     assert np.median(np.abs(np.subtract(ours, theirs))) < 0.2
 
 
+@pytest.mark.parametrize("use", [myomote.follow, myomote.recognize, myomote.adapt])
+@pytest.mark.parametrize("given", ["raw sEMG", "an envelope"])
+def test_a_model_for_the_other_kind_of_signal_says_so(shared_data, use, given):
+    kinds = wrist_holds(people_of("holds")[0], FOUR), envelopes(200)
+    (training, _), (trials, stream) = kinds if given == "an envelope" else kinds[::-1]
+    model = myomote.train(training)
+    with pytest.warns(myomote.MyomoteWarning) as told:
+        use(model, trials, allow_faults=True) if use is myomote.adapt else list(use(stream, model))
+    assert sum(f"looks like {given}" in str(each.message) for each in told) == 1
+
+
 def test_a_sensor_that_is_stuck_at_the_top_names_nothing(trained):
     stuck = replace(trained[1], signals=np.where([1, 0, 0, 0], 1023, trained[1].signals))
     with pytest.warns(myomote.MyomoteWarning, match="clipping"):

@@ -11,6 +11,7 @@ from myomote.arrays import FloatArray
 MIN_ENVELOPE_RATE = 50.0
 _STRETCH_S = 0.2
 _FEWEST_STRETCHES = 10
+_CONTRACTION = 3.0
 _SLOW_SHARE = 0.2
 _LEAST_CORRELATION = 0.5
 _RESTING, _STRONG = 0.02, 0.95
@@ -18,10 +19,21 @@ _PEDESTAL_SHARE = 0.05
 """Raw sEMG at rest has about this share of its amplitude in a gesture."""
 
 
+def _stretches(values: FloatArray, rate: float) -> FloatArray:
+    width = max(round(_STRETCH_S * rate), 2)
+    return values[: len(values) // width * width].reshape(-1, width, *values.shape[1:])
+
+
+def holds_a_contraction(signals: FloatArray, rate: float) -> bool:
+    """And some rest too. Either alone looks the same from both kinds of sensor."""
+    unrest = np.abs(np.diff(_stretches(signals, rate), axis=1)).mean(axis=(1, 2))
+    calm, busy = np.quantile(unrest, [0.1, 0.9])
+    return bool(busy > _CONTRACTION * calm)
+
+
 def is_envelope(values: FloatArray, rate: float) -> bool:
     """Whether a channel's level rises with its unrest. Raw sEMG may drift, but regardless of it."""
-    width = max(round(_STRETCH_S * rate), 2)
-    stretches = values[: len(values) // width * width].reshape(-1, width)
+    stretches = _stretches(values, rate)
     if len(stretches) < _FEWEST_STRETCHES:
         return False
     levels, unrest = stretches.mean(axis=1), np.abs(np.diff(stretches)).mean(axis=1)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from myomote.arrays import BoolArray, FloatArray, IntArray
 from myomote.errors import MyomoteError, MyomoteWarning
+from myomote.gestures.signal_kind import KindWatch
 from myomote.recordings.recording import StreamInfo
 
 # Wider than any crystal's error, and narrower than the step to another rate in use.
@@ -82,6 +83,7 @@ class StreamColumns:
             envelope=expected.envelope,
         )
         """Of the picked channels, under the stream's names."""
+        self._kind = KindWatch(expected)
 
     def take(self, signals: ArrayLike, lost: ArrayLike | None) -> tuple[FloatArray, BoolArray]:
         samples, n_channels = np.asarray(signals, dtype=np.float64), self._n_channels
@@ -93,4 +95,6 @@ class StreamColumns:
                 "Samples must be finite. Repeat the last good one, and mark it in `lost`, "
                 "which has one entry for each sample."
             )
-        return samples.take(self.columns, axis=1), missing
+        picked = samples.take(self.columns, axis=1)
+        self._kind.add(picked)
+        return picked, missing

@@ -18,6 +18,7 @@ from myomote.gestures.features.thesis import MIN_SAMPLES
 from myomote.gestures.following.templates import IGNORED_LABELS
 from myomote.gestures.items import spread_evenly
 from myomote.gestures.model import MAX_LOST_SHARE, usable
+from myomote.gestures.signal_kind import KindWatch
 from myomote.gestures.small.trials import Converter, SmallTrial, SmallTrials, small_trial
 from myomote.gestures.training.channel_faults import ChannelFaults
 from myomote.gestures.training.filter_choice import filter_for
@@ -218,6 +219,7 @@ def load_examples(
     taken = set(spread_evenly(np.array([trial.label for trial in trials]), _MOST_TAKES).tolist())
     expected_by = "the model" if like else str(trials[0].file)
     faults, notices, detectors = ChannelFaults(), FileNotices(), []
+    kind = KindWatch(like[0]) if like else None
     for done, (file, indices) in enumerate(by_file.items(), 1):
         own = [trials[index] for index in indices]
         recording = recording_with(own[0], reading.rate, reading.channels)
@@ -236,6 +238,8 @@ def load_examples(
         faults.add(recording, (own[0].subject, own[0].session))
         columns = columns_for(info, recording.info, expected_by, str(file))
         recording = replace(recording, signals=recording.signals[:, columns])
+        if kind:
+            kind.add(recording.signals)
         periods = [period_samples(recording, each.start_s, each.end_s, file) for each in own]
         if reading.window_s is not None:
             filtered = segmentation.filter(recording.signals)
