@@ -137,6 +137,13 @@ def test_a_new_export_keeps_the_edited_sketch_and_no_stale_source(cli, raw, tmp_
     assert "--overwrite" in cli("export", raw.file, "--out", tmp_path).err
 
 
+def test_a_new_export_that_drops_the_actions_says_so(cli, raw, tmp_path):
+    words = ("export", raw.file, "--out", tmp_path / "library")
+    (actions := tmp_path / "a.toml").write_text(f'[gestures."{raw.model.labels[0]}"]\npin = 13')
+    told = [cli(*words, *more).err for more in (["--actions", actions], [], [])]
+    assert ["again with --actions" in each for each in told] == [False, True, False]
+
+
 def test_a_model_that_would_not_work_or_fit_is_told(raw, tmp_path):
     def export(model):
         myomote.export(model, tmp_path, small=True)

@@ -11,7 +11,7 @@ from myomote.flashing.build import firmware_folder
 from myomote.gestures.following.frames import FRAMES_PER_S
 
 EXAMPLE = Path("examples/Gestures")
-CONFIG = EXAMPLE / "config.h"
+CONFIG, ACTIONS = EXAMPLE / "config.h", EXAMPLE / "actions.h"
 _SERIAL_PINS = {0, 1}
 _FIRST_ANALOG_PIN = 14
 
@@ -68,6 +68,6 @@ def example_files(
     config = (root / "library" / CONFIG).read_text("utf-8")
     return {
         CONFIG: config.replace("SENSOR_PINS A0", f"SENSOR_PINS {pins}"),
-        EXAMPLE / "actions.h": _actions_header(plan, gestures),
+        ACTIONS: _actions_header(plan, gestures),
         EXAMPLE / "outputs.h": (root / "arduino/outputs.h").read_text("utf-8"),
     }

@@ -1,11 +1,13 @@
 """Writing a model as a library for a board."""
 
 import re
+import warnings
 from pathlib import Path
 
 from myomote.actions.plan import Plan, read_plan
+from myomote.errors import MyomoteWarning
 from myomote.exporting.c_data import MARK
-from myomote.exporting.example import CONFIG, example_files
+from myomote.exporting.example import ACTIONS, CONFIG, example_files
 from myomote.exporting.library import Library, library_of, written_files
 from myomote.files import PathLike, atomic_write, check_outputs, has_mark
 from myomote.gestures.following.events import SENSITIVITY
@@ -70,6 +72,15 @@ def export(
                 del files[path]
     inputs = [None if isinstance(model, Model) else model, actions]
     check_outputs(*files, inputs=inputs, overwrite=overwrite or is_earlier)
+    acting = folder / ACTIONS
+    is_replaced = acting in files and acting.is_file()
+    if actions is None and is_replaced and acting.read_bytes() != files[acting].encode():
+        warnings.warn(
+            "The sketch has lost the actions of the earlier export, since a new model may number "
+            "its gestures differently. To have them, export again with `actions`.",
+            MyomoteWarning,
+            stacklevel=2,
+        )
     for path, text in files.items():
         with atomic_write(path) as file:
             file.write(text.encode())
