@@ -82,3 +82,5 @@ def command(
     if model.accuracy is not None:
         output.result(f"Cross-validated accuracy without --follow: {model.accuracy:.1%}")
         show_worst("Confused", [f"{a} with {b} ({n})" for a, b, n in pairs])
+    if model.following and model.following.pairs:
+        output.note("`myomote advise` on the same trials names gestures and electrodes to change.")

@@ -88,14 +88,16 @@ def _fit(
     """
     labels, codes = np.unique(items.labels, return_inverse=True)
     known_drift = None if seen is None else np.vstack([seen.drift, seen.shifts])
-    distances = np.empty(len(items))
+    distances, n_steps = np.empty(len(items)), 2 * _N_FOLDS + 1
     for done, held_out in enumerate(inner_folds(items, _N_FOLDS)):
-        progress(done, _N_FOLDS + 1)
+        progress(done, n_steps)
         part, test = items[~held_out], items.features[held_out]
         drift = part.drift_root() if known_drift is None else known_drift
         distances[held_out] = fit_likeness(part.features, codes[~held_out], drift).distances(test)
     method, given = own or (pipeline, items)
-    scores = held_out_scores(method, given, _N_FOLDS, known_drift)
+    scores = held_out_scores(
+        method, given, _N_FOLDS, known_drift, lambda done, _: progress(_N_FOLDS + done, n_steps)
+    )
     confusion = np.zeros((len(labels), len(labels)))
     np.add.at(confusion, (codes, scores.argmax(axis=1)), 1)
 

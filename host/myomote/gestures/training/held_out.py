@@ -10,6 +10,7 @@ from myomote.gestures.items import Items
 from myomote.gestures.own_pipelines import OwnDecision, OwnPipeline
 from myomote.gestures.pipelines import Pipeline, inner_folds
 from myomote.gestures.rules import Decision
+from myomote.progress import Progress, no_progress
 
 AnyPipeline: TypeAlias = Pipeline | OwnPipeline
 
@@ -35,11 +36,16 @@ def decision_of(
 
 
 def held_out_scores(
-    pipeline: AnyPipeline, items: Items, n_folds: int, drift: FloatArray | None = None
+    pipeline: AnyPipeline,
+    items: Items,
+    n_folds: int,
+    drift: FloatArray | None = None,
+    progress: Progress = no_progress,
 ) -> FloatArray:
     """Each item's, from a fit that saw nothing of its trial. They are 0 if there can be none."""
     scores = np.zeros((len(items), len(set(items.labels))))
-    for held_out in inner_folds(items, n_folds):
+    for done, held_out in enumerate(inner_folds(items, n_folds)):
+        progress(done, n_folds)
         test = items.features[held_out]
         test = pipeline.segments_of(test) if isinstance(pipeline, OwnPipeline) else test
         scores[held_out] = decision_of(pipeline, items[~held_out], drift).scores(test)

@@ -88,8 +88,8 @@ def _usual(movements: Sequence[Movement], gestures: Sequence[str], prior: FloatA
         root = linalg.cholesky(_scatter(known, labels, means) + prior, lower=True)
         whitening = linalg.lapack.dtrtri(root, lower=True)[0].T
         for each in new:
-            errors = _errors(each, means[:, labels.index(each.label)]) @ whitening
-            logs = np.log(np.square(errors).mean(axis=-1) + 1e-6)
+            errors = _errors(each, means[:, labels.index(each.label)])
+            logs = np.log(np.square(np.tensordot(errors, whitening, axes=1)).mean(axis=-1) + 1e-6)
             stretches = [0] * len(AGES) + list(range(1, 1 + len(WINDOWS)))
             found.append(np.vecdot(each.shares, logs.T[stretches]))
     return np.exp(np.median(found, axis=0)) if found else np.ones(len(AGES) + len(WINDOWS))
