@@ -7,7 +7,7 @@ from myomote.errors import MyomoteError
 from myomote.exporting.c_data import CData
 from myomote.gestures.features.log_covariance import FLOOR
 from myomote.gestures.following import decision, events, evidence, frames, hypotheses, stretches
-from myomote.gestures.following.patterns import N_PHASES, _pairs, level_of
+from myomote.gestures.following.patterns import N_PHASES, level_of, near_pairs
 from myomote.gestures.following.templates import HELD, Templates, age_weights
 from myomote.gestures.following.tuning import Tuner
 from myomote.gestures.model import Model
@@ -15,8 +15,6 @@ from myomote.gestures.model import Model
 MOST_CHANNELS = 16
 _OWN_CONSTANTS, _SHARED_CONSTANTS = 10, 15
 """So many of the decision's inputs, at the end, change only with self-tuning."""
-_LEAST_CHANGE = 0.1
-_MOST_REST_SHARE = 0.7
 
 
 def _add_frames(data: CData, model: Model, templates: Templates) -> None:
@@ -31,8 +29,8 @@ def _add_frames(data: CData, model: Model, templates: Templates) -> None:
         data.add(np.float32, {"sections": sections})
     data.constants |= {
         "BANDS": frames.N_BANDS,
-        "BAND_LAG": max(round(frames._BAND_LAG_S * model.rate), 1),
-        "LEVEL_FRAMES": frames._LEVEL_FRAMES,
+        "BAND_LAG": max(round(frames.BAND_LAG_S * model.rate), 1),
+        "LEVEL_FRAMES": frames.LEVEL_FRAMES,
         "PHASES": N_PHASES,
         "POWER_FLOOR": FLOOR,
         "WINDOWS": len(stretches.WINDOWS),
@@ -45,8 +43,8 @@ def _add_frames(data: CData, model: Model, templates: Templates) -> None:
         "LEAST_RISE": stretches.LEAST_RISE,
         "REST_LEVEL": templates.rest[0],
     }
-    data.add(np.float32, {"band_taps": frames._BAND_TAPS, "scales": templates.scales})
-    pairs = np.transpose(_pairs(templates.n_channels)[:2])
+    data.add(np.float32, {"band_taps": frames.BAND_TAPS, "scales": templates.scales})
+    pairs = np.transpose(near_pairs(templates.n_channels)[:2])
     data.add(np.uint8, {"windows": stretches.WINDOWS, "pairs": pairs})
 
 
@@ -73,9 +71,9 @@ def _add_evidence(data: CData, templates: Templates) -> None:
     data.constants |= {
         "FEATURES": n_features,
         "AGES": HELD,
-        "TINY": evidence._TINY,
-        "LEAST_MISFIT": hypotheses._LEAST_MISFIT,
-        "LEAST_CHANGE": _LEAST_CHANGE,
+        "TINY": evidence.TINY,
+        "LEAST_MISFIT": hypotheses.LEAST_MISFIT,
+        "LEAST_CHANGE": evidence.LEAST_CHANGE,
         "LIKELIHOOD_SLOPE": space.tempering / 2 * n_features,
         "MOVED_BIAS": moved.log_weights[0] - space.tempering / 2 * moved.log_spread[0, 0],
         "STRANGE_BIAS": -space.tempering / 2 * np.log(space.strange_variance).sum(),
@@ -87,7 +85,7 @@ def _add_evidence(data: CData, templates: Templates) -> None:
         "axes": templates.projection.T,
         "means": templates.means @ templates.projection,
         "ignored": templates.ignored @ templates.projection,
-        "anywhere": space._anywhere,
+        "anywhere": space.anywhere,
         "weighings": np.array(weighings) / n_features,
         "strange_weighing": 1 / space.strange_variance / n_features,
         "age_weights": age_weights(),
@@ -99,17 +97,18 @@ def _add_evidence(data: CData, templates: Templates) -> None:
 
 def _add_decision(data: CData, templates: Templates, sensitivity: float) -> None:
     weights = decision.load_weights()
+    trigger = events.Trigger(templates.gestures, templates.dips, sensitivity)
     data.constants |= {
         "GESTURE_INPUTS": len(weights["of_gestures.mean"]),
         "SHARED_INPUTS": len(weights["shared.mean"]),
         "INPUT_LIMIT": decision.INPUT_LIMIT,
         "ENDED": events.ENDED,
-        "NEEDED_READINESS": events._ODDS_RANGE * (events._NEUTRAL - sensitivity),
+        "NEEDED_READINESS": trigger.needed_readiness,
     }
     arrays = {name.replace(".", "_"): array.T for name, array in weights.items()}
-    arrays["dips"] = np.minimum(templates.dips, frames.FRAMES_PER_S)
+    arrays["dips"] = np.array(trigger.dips)
     arrays["amplitudes"] = templates.amplitudes
-    arrays["rests"] = np.minimum(templates.rest[1], _MOST_REST_SHARE * templates.amplitudes)
+    arrays["rests"] = templates.resting_amplitudes
     data.add(np.float32, arrays)
 
 

@@ -54,12 +54,12 @@ def _templates_of(model: Model) -> Templates:
 
 
 def _add_guard(data: CData, model: Model, templates: Templates) -> None:
-    flat, railed = (max(round(each * model.rate), 2) for each in (guard._FLAT_S, guard._RAILED_S))
+    flat, railed = (max(round(each * model.rate), 2) for each in (guard.FLAT_S, guard.RAILED_S))
     data.constants |= {
         "FLAT_SAMPLES": flat,
         "MOST_REPEATS": math.floor(FLAT_SHARE * flat),
         "RAILED_SAMPLES": railed,
-        "MOST_RAILED": math.floor(guard._RAILED_SHARE * railed),
+        "MOST_RAILED": math.floor(guard.RAILED_SHARE * railed),
         "FEWEST_STEPS": FEWEST_STEPS,
         "LONGEST_GAP": LONGEST_GAP,
         "STALE_FRAMES": WINDOWS[0],

@@ -111,7 +111,7 @@ class Decoder:
         """Of the latest frames: 0 at rest, and 1 at the gesture's usual effort."""
         amplitude = amplitude_of(np.add.reduce(self._recent) / len(self._recent))
         usual = self._templates.amplitudes[gesture]
-        rest = min(self._templates.rest[1], 0.7 * usual)
+        rest = self._templates.resting_amplitudes[gesture]
         return max(float((amplitude / math.exp(self._gain_shift) - rest) / (usual - rest)), 0.0)
 
     def tuned_namer(self, namer: Namer) -> Namer:

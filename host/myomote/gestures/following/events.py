@@ -95,7 +95,7 @@ class Trigger:
     ) -> None:
         """Each gesture may seem over for as long as it dipped in training, but at most a second."""
         self._gestures, self.sensitivity = gestures, sensitivity
-        self._dips = [min(float(each), FRAMES_PER_S) for each in dips]
+        self.dips = [min(float(each), FRAMES_PER_S) for each in dips]
         self._begun_s, self._n_quiet = 0.0, 0
         self.held: int | None = None
         self._followed: int | None = None
@@ -111,14 +111,18 @@ class Trigger:
         self._sensitivity = value
 
     @property
+    def needed_readiness(self) -> float:
+        return _ODDS_RANGE * (_NEUTRAL - self._sensitivity)
+
+    @property
     def label(self) -> str | None:
         return None if self.held is None else self._gestures[self.held]
 
     def step(self, time_s: float, chances: Chances, name: Name | None = None) -> list[FollowEvent]:
         self._n_quiet = self._n_quiet + FRAMES_PER_LOOK if chances.none > ENDED else 0
-        if self.held is not None and (chances is NOTHING or self._n_quiet > self._dips[self.held]):
+        if self.held is not None and (chances is NOTHING or self._n_quiet > self.dips[self.held]):
             return self.release(time_s)
-        is_ready = chances.readiness > _ODDS_RANGE * (_NEUTRAL - self._sensitivity)
+        is_ready = chances.readiness > self.needed_readiness
         if not is_ready or chances.none >= 0.5 or chances.gesture == self._followed:
             return []
         named = name(self.held is not None) if name else (chances.gesture, chances.chance)

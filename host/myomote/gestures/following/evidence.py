@@ -15,7 +15,8 @@ from myomote.gestures.following.patterns import level_of
 from myomote.gestures.following.stretches import MIDDLE, WINDOWS, Looks
 from myomote.gestures.following.templates import HELD, age_weights
 
-_TINY = 1e-3
+TINY, LEAST_CHANGE = 1e-3, 0.1
+"""Floors under logarithms: of a distance, and of the change between two stretches."""
 
 
 class Inputs(NamedTuple):
@@ -30,7 +31,7 @@ class Inputs(NamedTuple):
 def _leads(scores: FloatArray) -> FloatArray:
     """By how much each gesture, on the last axis, is ahead of the best of the others."""
     if scores.shape[-1] == 1:
-        return np.full(scores.shape, 1 / _TINY**0.5)
+        return np.full(scores.shape, 1 / TINY**0.5)
     ordered = np.sort(scores, axis=-1)
     best, second = ordered[..., -1:], ordered[..., -2:-1]
     return np.asarray(scores - np.where(scores == best, second, best))
@@ -41,7 +42,7 @@ def _mean_square(errors: FloatArray) -> FloatArray:
 
 
 def _log_distances(first: FloatArray, second: FloatArray, usual: float) -> FloatArray:
-    return np.asarray(np.log(_mean_square(first[:, None] - second) / usual + _TINY))
+    return np.asarray(np.log(_mean_square(first[:, None] - second) / usual + TINY))
 
 
 class Evidence:
@@ -77,7 +78,7 @@ class Evidence:
         heights = level_of(templates.means, templates.n_channels) - self._rest_level
         self._burst_heights = age_weights() @ heights[:HELD]
         apart = _log_distances(held[1], held[1], space.noise)
-        np.fill_diagonal(apart, -np.log(_TINY) / 2)
+        np.fill_diagonal(apart, -np.log(TINY) / 2)
         from_ignored = _log_distances(held[1], ignored, space.noise)
         own_shifts = today.shifts[0] - today.shared_shift[0]
         of_gestures = [
@@ -113,7 +114,7 @@ class Evidence:
         distances[:, :, 0] = np.vecdot((errors * errors)[..., None, :], self._weights)
         usual = self._usual[looks.lengths]
         distances = np.abs(distances) / usual[:, None, :, None, None]
-        logs = np.log(distances + _TINY)
+        logs = np.log(distances + TINY)
 
         by_view = space.log_likelihood(distances[:, 1:, :, :, 0], self._log_spread[:, None])
         by_view += self._log_weights[:, None]
@@ -131,9 +132,9 @@ class Evidence:
             self._of_gestures.repeat(n_looks, axis=0),
         ]
 
-        ignored = np.log(np.abs(powers[:, 1] @ self._ignored) / usual[..., None] + _TINY)
+        ignored = np.log(np.abs(powers[:, 1] @ self._ignored) / usual[..., None] + TINY)
         rests = _mean_square(seen[:, :2, MIDDLE:] - self._rests)
-        rests = np.log(rests / usual[:, None, MIDDLE:] + _TINY)
+        rests = np.log(rests / usual[:, None, MIDDLE:] + TINY)
         changes = _mean_square(seen[:, 0, :3] - seen[:, 0, 3:]) / usual[:, :3]
         strangeness = np.logaddexp.reduce(scores, axis=-1) - space.as_stranger(seen[:, 0], usual)
         shared = [
@@ -144,7 +145,7 @@ class Evidence:
             ignored[..., 0],
             rests.reshape(n_looks, -1),
             _nearest_other(ignored),
-            np.log(changes + 0.1),
+            np.log(changes + LEAST_CHANGE),
             self._shared[None].repeat(n_looks, axis=0),
         ]
         return Inputs(np.concatenate(of_gestures, axis=1).mT, np.concatenate(shared, axis=1))

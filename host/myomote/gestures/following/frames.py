@@ -12,10 +12,10 @@ from myomote.gestures.features.log_covariance import floored_log
 
 FRAMES_PER_S = 20
 N_BANDS = 3
-_LEVEL_FRAMES = 3
-_BAND_LAG_S = 0.002
+LEVEL_FRAMES = 3
+BAND_LAG_S = 0.002
 # Three taps make the shortest low-pass, band-pass and high-pass.
-_BAND_TAPS = np.array([[1, 2, 1], [-2, 0, 2], [2, -4, 2]]) / 3
+BAND_TAPS = np.array([[1, 2, 1], [-2, 0, 2], [2, -4, 2]]) / 3
 
 
 class Frame(NamedTuple):
@@ -58,8 +58,8 @@ def of_channels(moments: FloatArray, channels: IntArray) -> FloatArray:
 def levels_of(powers: FloatArray) -> FloatArray:
     """From the powers of successive frames, the level of each with the two before it."""
     n = len(powers)
-    padded = np.concatenate([powers[:1].repeat(_LEVEL_FRAMES - 1, axis=0), powers])
-    means = sum(padded[at : at + n] for at in range(_LEVEL_FRAMES)) / _LEVEL_FRAMES
+    padded = np.concatenate([powers[:1].repeat(LEVEL_FRAMES - 1, axis=0), powers])
+    means = sum(padded[at : at + n] for at in range(LEVEL_FRAMES)) / LEVEL_FRAMES
     return np.asarray(floored_log(np.asarray(means)).sum(axis=1) / (2 * powers.shape[1]))
 
 
@@ -69,7 +69,7 @@ class Framer:
     def __init__(self, rate: float, sections: Sections, n_channels: int) -> None:
         self._rate = rate
         self._filter = start_filter(sections)
-        self._lag = max(round(_BAND_LAG_S * rate), 1)
+        self._lag = max(round(BAND_LAG_S * rate), 1)
         self._waiting = np.empty((0, n_channels)), np.empty(0, dtype=bool)
         self._earlier = np.zeros((2 * self._lag, n_channels))
         self._powers = np.empty((0, n_channels))
@@ -112,7 +112,7 @@ class Framer:
         moments = np.concatenate([covariances.sum(axis=1), powers_of(covariances)], axis=1)
         powers = np.concatenate([self._powers, powers_of(moments)])
         levels = levels_of(powers)[len(self._powers) :]
-        self._powers = powers[1 - _LEVEL_FRAMES :]
+        self._powers = powers[1 - LEVEL_FRAMES :]
         good = zip(moments, levels.tolist(), strict=True)
         return [
             Frame(first + stop, *next(good), filtered[start:stop])
@@ -125,5 +125,5 @@ class Framer:
         filtered = np.concatenate([self._earlier, signals])
         self._earlier = filtered[len(signals) :].copy()
         early, middle, late = (filtered[tap * self._lag :][: len(signals)] for tap in range(3))
-        a, b, c = _BAND_TAPS.T[..., None, None]
+        a, b, c = BAND_TAPS.T[..., None, None]
         return np.asarray(a * early + b * middle + c * late)

@@ -8,9 +8,9 @@ from myomote.arrays import BoolArray, FloatArray
 from myomote.dsp.quality import FEWEST_STEPS, FLAT_SHARE, RAIL_MARGIN, ChannelQuality
 from myomote.recordings.recording import StreamInfo
 
-_FLAT_S = 1.0
+FLAT_S = 1.0
 """A quiet channel may stand still for a moment. A fault also counts this long after it is gone."""
-_RAILED_S, _RAILED_SHARE = 0.25, 0.75
+RAILED_S, RAILED_SHARE = 0.25, 0.75
 """A strong hold may clip half of its samples. An open input clips nearly all."""
 
 
@@ -38,8 +38,8 @@ class Guard:
         if info.limits:
             low, high = np.array(info.limits)[self._columns].T
             self._rails = low + RAIL_MARGIN * (high - low), high - RAIL_MARGIN * (high - low)
-        self._repeats = _Count(max(round(_FLAT_S * info.rate), 2), n)
-        self._railed = _Count(max(round(_RAILED_S * info.rate), 2), n)
+        self._repeats = _Count(max(round(FLAT_S * info.rate), 2), n)
+        self._railed = _Count(max(round(RAILED_S * info.rate), 2), n)
         self._last = np.full((1, n), np.nan)
         self._least = np.full((1, 3 * n), np.inf)
         """So far, each channel's least value, least negated value, and least step."""
@@ -77,7 +77,7 @@ class Guard:
             return spoilt, []
         steps = np.abs(values - np.concatenate([self._last, values[:-1]]))
         is_flat = self._repeats.add((steps == 0) & self._is_raw) > FLAT_SHARE * self._repeats.n
-        is_railed = self._railed.add(self._at_rails(values, steps)) > _RAILED_SHARE * self._railed.n
+        is_railed = self._railed.add(self._at_rails(values, steps)) > RAILED_SHARE * self._railed.n
         first, is_faulty = self._n_received, is_flat | is_railed
         self._last, self._n_received = values[-1:], first + len(values)
         if not is_faulty.any() and self._until.max() < first:

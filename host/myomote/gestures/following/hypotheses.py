@@ -25,7 +25,7 @@ _OWN_SHARE = 0.2
 """The variance of a gesture's own shift, as a share of the shared shift's and of a trial's."""
 _EVIDENCE = 3.5
 """Features are far from independent, so n of them count as this many times the root of n."""
-_LEAST_MISFIT = 0.2
+LEAST_MISFIT = 0.2
 """Added to each distance. It gives the likelihood heavy tails, and no fit passes for perfect."""
 _REMEMBERED = 12
 """A gesture's shift rests on about this many of its latest movements."""
@@ -53,7 +53,7 @@ class Space:
         rows = novel_rows(templates.means[HELD], n_channels) @ templates.projection
         self.strange_variance = 1 + _STRANGE * np.square(rows).mean(axis=0) / self.noise
         self._strange_spread = np.log(self.strange_variance).sum()
-        self._anywhere = (
+        self.anywhere = (
             templates.means[HELD][:, self.turns].mean(axis=(0, 1)) @ templates.projection
         )
 
@@ -67,12 +67,12 @@ class Space:
     def log_likelihood(self, distances: FloatArray, log_spread: FloatArray | float) -> FloatArray:
         """From mean squared distances, and the summed log variance of the axes."""
         n_features = len(self.templates.projection)
-        misfit = n_features * np.log(_LEAST_MISFIT + distances)
+        misfit = n_features * np.log(LEAST_MISFIT + distances)
         return np.asarray(-self.tempering / 2 * (log_spread + misfit))
 
     def as_stranger(self, seen: FloatArray, usual: FloatArray) -> FloatArray:
         """The log likelihood of projected patterns as movements that were not trained."""
-        errors = np.square(seen - self._anywhere) / self.strange_variance
+        errors = np.square(seen - self.anywhere) / self.strange_variance
         return self.log_likelihood(
             errors.sum(axis=-1) / (seen.shape[-1] * usual), self._strange_spread
         )

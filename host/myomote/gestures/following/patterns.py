@@ -21,7 +21,7 @@ _PHASE_VARIANCE = 0.1
 
 
 @functools.cache
-def _pairs(n_channels: int) -> tuple[IntArray, IntArray, FloatArray]:
+def near_pairs(n_channels: int) -> tuple[IntArray, IntArray, FloatArray]:
     first, second = np.triu_indices(n_channels)
     near = np.minimum(second - first, n_channels + first - second) <= _FURTHEST_PAIR
     return first[near], second[near], np.where(first == second, 1.0, np.sqrt(2))[near]
@@ -47,7 +47,7 @@ def pattern_of(phases: FloatArray) -> FloatArray:
 def pattern_from(moments: FloatArray, phase_powers: FloatArray) -> FloatArray:
     """The matrix logarithm of the covariance, and each channel's log power by band and by phase."""
     n_channels = moments.shape[-1]
-    first, second, weights = _pairs(n_channels)
+    first, second, weights = near_pairs(n_channels)
     logarithm = matrix_logarithm(moments[..., :n_channels, :])[..., first, second] * weights
     logs = floored_log(np.concatenate([moments[..., n_channels:, :], phase_powers], axis=-2))
     return np.concatenate([logarithm, logs.reshape(*logs.shape[:-2], -1)], axis=-1)
@@ -68,7 +68,7 @@ def log_powers(patterns: FloatArray, n_channels: int) -> FloatArray:
 
 def gain_direction(n_channels: int) -> FloatArray:
     """What is added to any pattern when the level rises by 1."""
-    first, second, _ = _pairs(n_channels)
+    first, second, _ = near_pairs(n_channels)
     return np.concatenate(
         [2.0 * (first == second), np.full((N_BANDS + N_PHASES) * n_channels, 2.0)]
     )
@@ -77,7 +77,7 @@ def gain_direction(n_channels: int) -> FloatArray:
 @functools.cache
 def pattern_turns(n_channels: int) -> IntArray:
     """For each of `channel_orders`, the order that it puts a pattern's features in."""
-    first, second, _ = _pairs(n_channels)
+    first, second, _ = near_pairs(n_channels)
     place = np.zeros((n_channels, n_channels), dtype=int)
     place[first, second] = place[second, first] = np.arange(len(first))
     blocks = len(first) + n_channels * np.arange(N_BANDS + N_PHASES)[:, None]

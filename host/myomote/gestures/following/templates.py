@@ -52,6 +52,11 @@ class Templates:
         return len(self.scales)
 
     @property
+    def resting_amplitudes(self) -> FloatArray:
+        """Where each gesture's strength is 0. A very weak gesture keeps some range."""
+        return np.asarray(np.minimum(self.rest[1], 0.7 * self.amplitudes))
+
+    @property
     def alive(self) -> BoolArray:
         """Which channels had a signal in training. A dead one lies at the logarithm's floor."""
         logs = log_powers(self.means[HELD], self.n_channels)
