@@ -169,6 +169,9 @@ def test_a_failed_analysis_is_an_error():
 @pytest.mark.parametrize("volts", figures.SUPPLIES_VOLTS)
 def test_the_manual_quotes_these_figures(volts):
     page = (ROOT / "docs" / "hardware.md").read_text()
-    manual = page.partition(f"| simulated at {volts} V |")[2].partition("\n\n")[0]
-    rows = [f"| {' | '.join(row)} |" for row in figures.table(volts)]
-    assert [row for row in rows if row not in manual] == []
+    quoted = {}
+    for each in (max(figures.SUPPLIES_VOLTS), volts):
+        table = page.partition(f"| simulated at {each} V |")[2].partition("\n\n")[0]
+        rows = [line[2:-2].split(" | ") for line in table.splitlines()[2:]]
+        quoted |= {name: values for name, *values in rows}
+    assert quoted == {name: values for name, *values in figures.table(volts)}
