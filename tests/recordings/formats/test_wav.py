@@ -57,3 +57,39 @@ def test_a_compressed_one_is_refused(sound):
     sound.write_bytes(content[:20] + b"\x55" + content[21:])
     with pytest.raises(MyomoteError, match="compressed"):
         read_recording(sound)
+
+
+TAILS = {
+    "zeros": bytes(4099),
+    "ID3v2": b"ID3\3\0\0\0\0\0\x20TIT2\0\0\0\x16\0\0\0" + b"x" * 21,
+    "ID3v1": b"TAG" + b"Biceps".ljust(125, b"\0"),
+    "a list": b"LIST\4\0\0\0INFO",
+}
+
+
+@pytest.mark.parametrize("promised", [0, 400, 2000])
+@pytest.mark.parametrize("tail", TAILS)
+def test_what_follows_the_samples_is_none(sound, tail, promised):
+    content = sound.read_bytes()
+    sound.write_bytes(content[:40] + promised.to_bytes(4, "little") + content[44:] + TAILS[tail])
+    recording = read_recording(sound)
+    assert_array_equal(recording.signals, COUNTS)
+    assert ["500 are there" in each for each in recording.warnings] == [True] * (promised < 2000)
+
+
+@pytest.mark.parametrize("dtype", ["i2", "f4"])
+@pytest.mark.parametrize("tail", [np.random.default_rng(0).bytes(999), b"Saved by, or for, " * 9])
+def test_stray_bytes_are_left_out_and_told(sound, dtype, tail):
+    scipy.io.wavfile.write(sound, 10_000, COUNTS.astype(dtype))
+    sound.write_bytes(sound.read_bytes() + tail)
+    recording = read_recording(sound)
+    assert_array_equal(recording.signals, COUNTS)
+    assert f"the last {len(tail)} bytes are no samples" in recording.warnings[0]
+
+
+def test_further_samples_that_spell_a_word_are_no_chunk(sound):
+    values = np.frombuffer(b"abcdefgh" * 50, "u1")
+    scipy.io.wavfile.write(sound, 10_000, values)
+    content = sound.read_bytes()
+    sound.write_bytes(content[:40] + (100).to_bytes(4, "little") + content[44:])
+    assert_array_equal(read_recording(sound).signals[:, 0], values - 128.0)

@@ -3,9 +3,11 @@
 SciPy's reader gives up on a file whose header was never finished, and holds 24 bits in memory.
 """
 
+import mmap
+import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +26,12 @@ EVENTS_ENDING = "-events.txt"
 
 _INTEGERS, _FLOATS, _EXTENSIBLE = 1, 3, 0xFFFE
 _WIDTHS = {_INTEGERS: (1, 2, 3, 4), _FLOATS: (4, 8)}
+_UNKNOWN_SIZE = 0xFFFFFFFF
+_CHUNK = re.compile(rb"[A-Za-z_]\w\w[\w ](.{4})", re.DOTALL)
+_TAG = re.compile(rb"ID3[\2-\4]\0.[\0-\x7f]{4}|APETAGEX|LIST.{4}INFO|TAG.{125}\Z", re.DOTALL)
+_TAIL_BYTES = 1 << 22
+_NOISE_SHARE = 1 / 16
+"""Stray bytes, be they random or text, change by more than this share of full scale in a step."""
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -40,6 +48,10 @@ class _Sound:
     is_float: bool
     offset: int
     n_samples: int
+
+    @property
+    def full_scale(self) -> float:
+        return 1.0 if self.is_float else 256.0**self.width / 2
 
     def _decode(self, data: bytes) -> FloatArray:
         if self.is_float:
@@ -60,34 +72,61 @@ class _Sound:
                 yield first + np.arange(len(values)), values
 
 
+def _end_of_sound(data: mmap.mmap, promised_end: int) -> int:
+    """Before the chunks, tags or zeros that follow the promised samples, if any do."""
+    following = promised_end + promised_end % 2
+    chunk = _CHUNK.match(data[following : following + 8])
+    if chunk and following + 8 + int.from_bytes(chunk[1], "little") <= len(data):
+        return promised_end
+    first = max(promised_end, len(data) - _TAIL_BYTES)
+    end = first + tag.start() if (tag := _TAG.search(data[first:])) else len(data)
+    while end > promised_end and not data[end - 1]:
+        first = max(promised_end, end - _TAIL_BYTES)
+        end = first + len(data[first:end].rstrip(b"\0"))
+    return end
+
+
+def _goes_on(sound: _Sound, n_promised: int) -> bool:
+    """Whether what follows the promised samples changes no more wildly than a signal would."""
+    start = sound.offset + n_promised * sound.n_channels * sound.width
+    _, further = next(replace(sound, offset=start, n_samples=sound.n_samples - n_promised).pieces())
+    if len(further) < 2:
+        return False
+    if (usual := np.abs(np.diff(further, axis=0)).mean()) <= _NOISE_SHARE * sound.full_scale:
+        return True
+    promised = replace(sound, n_samples=n_promised).pieces()
+    return any((np.abs(np.diff(values, axis=0)) >= usual).any() for _, values in promised)
+
+
 def _open(request: Request) -> _Sound:
-    path, described = request.path, b""
-    with path.open("rb") as file:
-        file.seek(12)
-        while (chunk := struct.unpack("<4sI", file.read(8)))[0] != b"data":
-            following = file.tell() + chunk[1] + chunk[1] % 2
-            described = file.read(26) if chunk[0] == b"fmt " else described
-            file.seek(following)
-        offset, promised = file.tell(), chunk[1]
-        file.seek(offset + promised + promised % 2)
-        following_name = file.read(4)
+    """A recorder that is killed leaves a wrong size, so the header alone does not tell the end."""
+    path, chunks = request.path, {}
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        offset = 20
+        while (chunk := struct.unpack("<4sI", data[offset - 8 : offset]))[0] != b"data":
+            if chunk[0] in (b"fmt ", b"ds64"):
+                chunks[chunk[0]] = data[offset : offset + 26]
+            offset += 8 + chunk[1] + chunk[1] % 2
+        stated = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0] if b"ds64" in chunks else chunk[1]
+        promised, size = stated * (stated != _UNKNOWN_SIZE), len(data) - offset
+        filled = _end_of_sound(data, min(offset + promised, len(data))) - offset
+    described = chunks.get(b"fmt ", b"")
     encoding, n_channels, rate, _, frame = struct.unpack_from("<HHIIH", described)
     encoding = struct.unpack_from("<H", described, 24)[0] if encoding == _EXTENSIBLE else encoding
     if frame / n_channels not in _WIDTHS.get(encoding, ()):
         raise ValueError("it is compressed, and not plain PCM")
-    size = path.stat().st_size - offset
-    # A recorder that is killed leaves a wrong size. Only another chunk shows an earlier end.
-    if following_name.strip().isalnum() or 0 <= size - promised < frame:
-        size = promised
-    elif promised != 0xFFFFFFFF:
-        request.warn(
-            f": its header promises {promised // frame} samples, and {size // frame} are there."
-        )
+    # The last sample may itself end in bytes that are zero.
+    n_promised, n_samples = promised // frame, min(-(-filled // frame), size // frame)
     assemble.check_channel_count(path, n_channels)
-    assemble.check_size(path, size // frame * n_channels)
-    return _Sound(
-        path, rate, n_channels, frame // n_channels, encoding == _FLOATS, offset, size // frame
-    )
+    assemble.check_size(path, n_samples * n_channels)
+    width, is_float = frame // n_channels, encoding == _FLOATS
+    sound = _Sound(path, rate, n_channels, width, is_float, offset, n_samples)
+    if 0 < n_promised < n_samples and not _goes_on(sound, n_promised):
+        request.warn(f": the last {size - promised} bytes are no samples, and left out.")
+        return replace(sound, n_samples=n_promised)
+    if n_samples != n_promised and stated != _UNKNOWN_SIZE:
+        request.warn(f": its header promises {n_promised} samples, and {n_samples} are there.")
+    return sound
 
 
 def _markers(request: Request) -> Iterator[Annotation]:
@@ -112,7 +151,7 @@ def read(request: Request) -> dict[str, Stored]:
     columns = [request.settle(Column(at, f"ch{at + 1}")) for at in range(sound.n_channels)]
     require_signal(request, columns)
     picked = [each.at for each in columns if each.role == "signal"]
-    rate, half = assemble.check_rate(sound.rate, request.path), 256.0**sound.width / 2
+    rate, half = assemble.check_rate(sound.rate, request.path), sound.full_scale
 
     def received() -> Iterator[tuple[IntArray, FloatArray]]:
         for samples, values in sound.pieces():
