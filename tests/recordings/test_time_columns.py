@@ -133,3 +133,24 @@ def test_the_times_of_an_array(saved, tmp_path):
     recording = read_recording(tmp_path / "a.npz", rate=RATE)
     assert_pauses(recording)
     assert recording.annotations[1].onset_s == pytest.approx(9 + 5.5, abs=0.1)
+
+
+@pytest.mark.parametrize("paused", [False, True])
+@pytest.mark.parametrize("rate", [512, 667, 860, 990, 1024])
+@pytest.mark.parametrize(("header", "unit"), [("", 1), ("", 1e-3), ("t,a,b", 1), ("ms,a,b", 1)])
+def test_times_that_were_rounded_to_milliseconds(saved, header, unit, rate, paused):
+    rows = np.arange(N_ROWS)
+    times = (3000 + 1000 * rows // rate + 2000 * paused * (rows >= 900)) * unit
+    path = saved(lines([header] * bool(header), zip(times.round(3), *SIGNALS.T, strict=True)))
+    recording = read_recording(path, rate=rate)
+    assert_array_equal(recording.received, SIGNALS)
+    assert_allclose(recording.gaps, [(900, 900 + 2 * rate)] * paused, atol=3)
+
+
+def test_even_skips_stay_gaps_unless_the_rate_is_that_of_the_rows(saved):
+    counted = np.arange(N_ROWS) + np.arange(N_ROWS) // 9
+    path = saved(lines([], zip(counted, *SIGNALS.T, strict=True)))
+    for rate in (250, 1000):
+        recording = read_recording(path, rate=rate)
+        assert_array_equal(np.flatnonzero(~recording.lost), counted)
+        assert any("pass `rate=900`" in each for each in recording.warnings) == (rate == 250)

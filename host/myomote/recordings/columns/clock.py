@@ -30,8 +30,6 @@ class Clock:
     rows: IntArray = field(default_factory=_zero)
     shifts: IntArray = field(default_factory=_zero)
     rate: float | None = None
-    rate_if_rounded: float | None = None
-    """That of the rows, if the gaps may be no more than times that were rounded coarsely."""
 
     @classmethod
     def through(cls, rows: IntArray, samples: IntArray) -> Self:
@@ -106,15 +104,6 @@ def _is_bursts(clock: Clock, n_steps: float, step_s: float) -> bool:
     return bool(is_sparse and np.median(runs) <= _LONGEST_BURST and np.median(skips) * step_s < 0.5)
 
 
-def _may_be_rounded(times: FloatArray) -> bool:
-    """Whether some steps are twice the others, at distances as even as rounding would make them."""
-    steps, rows, elapsed = np.diff(times), np.arange(len(times)), times - times[0]
-    if not 4 <= np.count_nonzero(steps > 1.5 * steps.min()) <= len(steps) / 2:
-        return False
-    strays = elapsed - np.polyval(np.polyfit(rows, elapsed, 1), rows)
-    return bool(np.ptp(strays) < 1.1 * steps.min())
-
-
 def _read_times(readings: Readings, head: FloatArray, name: str, unit: str) -> Clock | None:
     """Evenly spaced times. Those of arrival, which jitter, say nothing of the samples."""
     steps = np.diff(head)
@@ -144,10 +133,7 @@ def _read_times(readings: Readings, head: FloatArray, name: str, unit: str) -> C
     if seconds is None:
         return clock
     uncertainty = (2 * error + 1e-12 * span) * seconds
-    rate, if_rounded = plainest_rate(n_steps, span * seconds, uncertainty), None
-    if clock.shifts.any() and _may_be_rounded(head):
-        if_rounded = plainest_rate(len(steps), float(steps.sum()) * seconds, step * seconds)
-    return Clock(clock.rows, clock.shifts, rate, if_rounded)
+    return Clock(clock.rows, clock.shifts, plainest_rate(n_steps, span * seconds, uncertainty))
 
 
 def read_clock(readings: Readings, name: str, unit: str) -> Clock | None:

@@ -74,6 +74,11 @@ def _known_unit(column: Column, first: float) -> float | None:
     return names.seconds_per_unit(column.name, column.unit) or next(unix, None)
 
 
+def likeliest_unit(per_unit: float, rate: float | None) -> float:
+    """In seconds, of times that have so many rows in one unit."""
+    return min(_UNITS, key=lambda unit: abs(math.log(per_unit / unit / (rate or _USUAL_RATE))))
+
+
 def read_stamps(
     column: Column, readings: Readings, clock: Clock, rate: float | None
 ) -> Stamps | None:
@@ -84,9 +89,12 @@ def read_stamps(
         return None
     seconds = known = _known_unit(column, head[0])
     if seconds is None:
-        if (np.diff(head) == 1).mean() > 0.5 and not names.is_time_name(column.name):
+        seconds, rises = likeliest_unit(per_unit, rate), np.diff(head)
+        # Near 1000 Hz, only the rate tells whole milliseconds from a counter.
+        fits = math.isclose(per_unit / seconds, rate or 0, rel_tol=_RATE_TOLERANCE)
+        is_time = names.is_time_name(column.name) or (fits and rises.min() >= 0)
+        if (rises == 1).mean() > 0.5 and not is_time:
             return None
-        seconds = min(_UNITS, key=lambda u: abs(math.log(per_unit / u / (rate or _USUAL_RATE))))
     stamps, samples = np.subtract(head, head[0]) * seconds, clock.samples(np.array(rows))
     steps, counts = np.diff(stamps), np.diff(samples)
     pause_s = _shortest_pause_s(steps)

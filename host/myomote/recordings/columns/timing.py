@@ -6,10 +6,12 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from myomote.recordings.assemble import is_too_sparse, settle_rate
-from myomote.recordings.columns.clock import Clock, Readings, read_clock
-from myomote.recordings.columns.names import TIME_OF_DAY
+from myomote.recordings.columns.clock import Clock, Readings, plainest_rate, read_clock
+from myomote.recordings.columns.names import TIME_OF_DAY, is_counter_name
 from myomote.recordings.columns.request import Column, Request
-from myomote.recordings.columns.stamps import read_stamps
+from myomote.recordings.columns.stamps import likeliest_unit, read_stamps
+
+_FEWEST_SKIPS = 4
 
 
 def _first_jump(readings: Readings, forward: bool) -> tuple[int, float] | None:
@@ -26,6 +28,37 @@ def _first_jump(readings: Readings, forward: bool) -> tuple[int, float] | None:
     return None
 
 
+def _unrounded(request: Request, readings: Readings, clock: Clock, given: float | None) -> Clock:
+    """Times that were rounded to about the distance between samples skip a step at even distances.
+
+    So would a device that loses samples evenly, and only the rate tells the two apart.
+    """
+    skips = np.diff(clock.shifts)
+    runs = np.diff(clock.rows[1:])[(skips[:-1] == 1) & (skips[1:] == 1)]
+    if len(runs) + 1 < _FEWEST_SKIPS or (np.abs(runs - np.median(runs)) > 1).mean() > 0.1:
+        return clock
+    step = float(np.quantile(np.diff(next(v for _, v in readings() if len(v) > 1)), 0.25))
+    if not step > 0:
+        return clock
+    grid = clock.rate or 1 / step / likeliest_unit(1 / step, given)
+    n_rows = float(runs.sum())
+    slower = plainest_rate(n_rows, (n_rows + len(runs)) / grid, 1 / grid)
+    missing = np.rint((skips + 1) * slower / grid).astype(np.int64) - 1
+    unrounded = Clock().delayed(clock.rows[1:][skips > 1], missing[skips > 1])
+    if given is None and clock.rate is None:
+        return unrounded
+    if given and abs(given - slower) < abs(given - grid):
+        if clock.rate or math.isclose(given, slower, rel_tol=0.02):
+            return unrounded
+    elif given:
+        return clock
+    request.warn(
+        f": its times skip a step at even distances, so it is read at {given or grid:g} Hz "
+        f"with gaps. If the times are only rounded, pass `rate={slower:g}`."
+    )
+    return clock
+
+
 def find_timing(
     request: Request,
     clocks: Mapping[Column, Readings],
@@ -37,17 +70,12 @@ def find_timing(
 
     `shape` is that of the signals, and `place` names a row for the user.
     """
-    even = (read_clock(r, c.name, c.unit) for c, r in clocks.items() if c.unit != TIME_OF_DAY)
-    best = max(filter(None, even), key=lambda clock: clock.rate is not None, default=None)
-    clock, given = best or Clock(), stated_rate or request.rate
-    if clock.rate and (slower := clock.rate_if_rounded):
-        if not given:
-            request.warn(
-                f": its times skip a step at even distances, so it is read at {clock.rate:g} Hz "
-                f"with gaps. If the times are only rounded, pass `rate={slower:g}`."
-            )
-        elif abs(given - slower) < abs(given - clock.rate):
-            clock = Clock()
+    even = {c: read_clock(r, c.name, c.unit) for c, r in clocks.items() if c.unit != TIME_OF_DAY}
+    read = ((column, clock) for column, clock in even.items() if clock)
+    best, clock = max(read, key=lambda pair: pair[1].rate is not None, default=(None, Clock()))
+    given = stated_rate or request.rate
+    if best and not is_counter_name(best.name):
+        clock = _unrounded(request, clocks[best], clock, given)
     if clock.rate:
         rate = settle_rate(request.path, stated_rate or clock.rate, request.rate)
         if not math.isclose(clock.rate, rate, rel_tol=0.01):
