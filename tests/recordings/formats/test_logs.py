@@ -119,3 +119,63 @@ def test_a_cytons_card(saved, n_channels, filling):
     assert not [each for each in recording.warnings if "damaged" in each]
     with pytest.raises(MyomoteError, match="250 Hz"):
         read_recording(saved(content, "OBCI_02.TXT"))
+
+
+FORMS = {
+    "stamped": "10:00:00.000 -> {},{}\n",
+    "labelled": "a:{} b:{}\n",
+    "assigned": "10:00:00.000 -> a = {}\tb = {}\n",
+    "plain": "{},{}\n",
+}
+LONG = np.rint(512 + noise(2600, 2) / 2).astype(int)
+
+
+@pytest.mark.parametrize("n_short", [100, 150, 1200])
+@pytest.mark.parametrize("form", ["stamped", "labelled", "assigned"])
+def test_a_log_whose_first_lines_have_fewer_numbers(saved, form, n_short):
+    short = FORMS[form].partition("{}")[0] + "{}\n"
+    log = "".join((FORMS[form] if at >= n_short else short).format(*r) for at, r in enumerate(LONG))
+    recording = read_recording(saved(log), rate=500)
+    assert_array_equal(recording.signals, LONG[n_short:])
+    assert f"the samples begin at line {n_short + 1}," in recording.warnings[0]
+    assert recording.annotations == ()
+
+
+def test_a_second_channel_that_comes_late_is_no_grouping_of_thousands(saved):
+    log = "".join(f"{a},{b}\n" if at >= 1200 else f"{a}\n" for at, (a, b) in enumerate(LONG))
+    with pytest.raises(MyomoteError, match=r"too many \(lines 1201, "):
+        read_recording(saved(log), rate=500)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_lines_that_were_cut_at_either_end_are_no_samples(saved, form):
+    log, lead = "".join(FORMS[form].format(*row) for row in LONG), FORMS[form].index("{")
+    for cut in (log[lead + 1 : -2], log[:lead] * ("a" not in log) + log[lead + 1 : -3]):
+        recording = read_recording(saved(cut), rate=500)
+        assert_array_equal(recording.received, LONG[1:-1])
+        assert any("line 2600: the end is cut off" in each for each in recording.warnings)
+    whole = read_recording(saved(log[:-1]), rate=500)
+    assert (whole.n_samples, whole.warnings) == (2600, ())
+
+
+def test_a_count_that_gains_a_digit_was_not_cut(saved):
+    log = "".join(f"{10 * at},{a}\n" for at, a in enumerate(LONG[:, 0]))
+    recording = read_recording(saved(log), rate=100)
+    assert not any("line 1" in each for each in recording.warnings)
+    assert_array_equal(recording.received, LONG[:, :1])
+
+
+@pytest.mark.parametrize(
+    ("form", "name"),
+    [
+        ("EMG = {}", "EMG"),
+        ("EMG={}", "EMG"),
+        ("Sensor value is {}", "ch1"),
+        ("10:00:00.000 -> Sensor value is {}", "ch1"),
+        ("EMG -> {}", "ch1"),
+    ],
+)
+def test_the_words_beside_each_value_are_no_cues(saved, form, name):
+    recording = read_recording(saved("".join(f"{form}\n".format(a) for a, _ in COUNTS)), rate=500)
+    assert_array_equal(recording.signals, COUNTS[:, :1])
+    assert (recording.channels, recording.annotations) == ((name,), ())

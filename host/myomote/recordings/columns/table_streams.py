@@ -121,8 +121,8 @@ class _Reader:
         if 2 * n_sound < reach or not n_whole:
             lines_named = _name_lines(inner + trailing, reach - n_sound)
             raise MyomoteError(
-                f"{request.path}: most rows lack a number in some channel ({lines_named}). "
-                "Give every row the same columns."
+                f"{request.path}: most rows lack a number in some channel, or have too many "
+                f"({lines_named}). Give every row the same columns, or split the file."
             )
         if inner:
             request.warn(f", {_name_lines(inner, end - n_sound)}: broken, and read as a gap.")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -17,8 +18,11 @@ from myomote.recordings.text.rows import Rows
 from myomote.recordings.text.times import parse_time
 
 _COMMENT = re.compile(r'\s*"?(%|//|#(?!N/A|[A-Z/0]+[!?]))')
+_PAIR = re.compile(r" *-?\d+(,\d{3})+ *")
 _MOST_WORDS = 10_000
 _MOST_CELLS_PER_CHARACTER = 20
+_FEWEST_ALIKE = 20
+_ROWS_COMPARED = 200
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -55,11 +59,20 @@ def filled_cells(line: str, delimiter: str | None) -> list[str]:
     return cells
 
 
-def _is_cut_short(lines: Sequence[str]) -> bool:
-    """Whether the last number has fewer decimals than those above it, which all have alike."""
+def lacks_digits(value: float, others: FloatArray) -> bool:
+    """Whether a number is far smaller than its like, with fewer digits, as one that was cut is."""
+    others = others[np.isfinite(others)]
+    if len(others) <= _FEWEST_ALIKE or (least := np.abs(others).min()) < 10:
+        return False
+    is_rising = 10 * (np.diff(others) < 0).sum() < (np.diff(others) > 0).sum()
+    return not is_rising and bool(abs(value) < min(least / 2, 10 ** np.floor(np.log10(least))))
+
+
+def _lacks_decimals(lines: Sequence[str]) -> bool:
+    """Whether the last number has fewer than those above it, which all have alike."""
     ends = [re.search(r"\.(\d*)$", line[-40:]) for line in lines[-30:]]
     *above, last = (len(end[1]) if end else -1 for end in ends)
-    return len(above) > 20 and len(set(above)) == 1 and last < above[0]
+    return len(above) > _FEWEST_ALIKE and len(set(above)) == 1 and last < above[0]
 
 
 class _Parser:
@@ -115,7 +128,10 @@ class _Parser:
         missing = range(len(cells), dialect.width)
         absent = range(len(split_line(line, dialect.delimiter)), dialect.width)
         fits = len(cells) <= dialect.width and dialect.optional_columns.issuperset(absent)
-        if not (fits or dialect.is_ragged):
+        # Below a single column, 512,498 is a second channel sooner than grouped thousands.
+        is_wider = (dialect.delimiter, dialect.decimal, dialect.width) == (None, ".", 1)
+        is_wider = is_wider and _PAIR.fullmatch(line)
+        if is_wider or not (fits or dialect.is_ragged):
             return [np.nan] * dialect.width
         numbers = [
             self.converters[at](self._swapped(cell))
@@ -150,23 +166,37 @@ class _Parser:
         }
 
 
-def parse_lines(
-    request: Request,
+def _gather(
+    path: Path,
     chunks: Iterable[list[str]],
     first: int,
-    dialect: Dialect,
-    text: TextStream | None = None,
+    width: int,
+    parse: Callable[[list[str], int], Iterable[tuple[FloatArray, IntArray]]],
+    text: TextStream | None,
+    cut_columns: tuple[int, ...],
 ) -> Rows:
-    """The lines from the one numbered `first`. Give `text` if they are all of it but its titles."""
-    path, width = request.path, dialect.width
+    """Of `cut_columns`, 0 may lack digits at the start of `text`, and -1 at its end."""
     check_channel_count(path, width)
-    parser, rows = _Parser(dialect, text.head[: first - 1] if text else ()), Rows(width)
+    rows = Rows(width)
     waiting: list[tuple[FloatArray, IntArray]] = []
     n_lines = n_stored = n_characters = 0
-    lines: list[str] = []
+    last_lines: list[str] = []
+
+    def store(is_last: bool) -> None:
+        values, numbers = map(np.concatenate, zip(*waiting, strict=True))
+        if text:
+            top, bottom = values[:_ROWS_COMPARED, 0], values[-_ROWS_COMPARED:, -1]
+            if 0 in cut_columns and numbers[0] == 1 and lacks_digits(top[0], top[1:]):
+                top[0] = np.nan
+            is_open = is_last and text.ends_mid_line and numbers[-1] == first + n_lines - 1
+            is_short = -1 in cut_columns and lacks_digits(bottom[-1], bottom[:-1])
+            if is_open and (is_short or _lacks_decimals(last_lines)):
+                bottom[-1] = np.nan
+        rows.append(values, numbers)
+
     for lines in chunks:
         if (n_lines - n_stored) * width > PIECE_VALUES and waiting:
-            rows.append(*map(np.concatenate, zip(*waiting, strict=True)))
+            store(is_last=False)
             waiting, n_stored = [], n_lines
         n_characters += sum(map(len, lines)) + len(lines)
         check_size(path, (n_lines + len(lines)) * width)
@@ -175,14 +205,25 @@ def parse_lines(
                 f"{path}: most rows are far shorter than its {width} columns. "
                 "Give every row the same columns."
             )
-        waiting += parser.parse(lines, first + n_lines)
-        n_lines += len(lines)
+        waiting += parse(lines, first + n_lines)
+        n_lines, last_lines = n_lines + len(lines), (last_lines + lines[-30:])[-30:]
     if waiting:
-        values, numbers = map(np.concatenate, zip(*waiting, strict=True))
-        is_open = text and text.ends_mid_line and numbers[-1] == first + n_lines - 1
-        if is_open and _is_cut_short(lines):
-            values[-1, -1] = np.nan
-        rows.append(values, numbers)
+        store(is_last=True)
+    return rows
+
+
+def parse_lines(
+    request: Request,
+    chunks: Iterable[list[str]],
+    first: int,
+    dialect: Dialect,
+    text: TextStream | None = None,
+) -> Rows:
+    """The lines from the one numbered `first`. Give `text` if they are all of it but its titles."""
+    path, parser = request.path, _Parser(dialect, text.head[: first - 1] if text else ())
+    numeric = (at for at in (0, -1) if at % dialect.width not in parser.converters)
+    ends = () if dialect.is_ragged else tuple(numeric)
+    rows = _gather(path, chunks, first, dialect.width, parser.parse, text, ends)
     if not rows.n_rows:
         raise MyomoteError(f"{path} has a header and no samples. Check how it was saved.")
     if parser.repeated:
@@ -203,11 +244,9 @@ def parse_log(
     text: TextStream, width: int, parse: Callable[[str], Sequence[float] | None], skip: int = 0
 ) -> Rows:
     """For lines that are no table. `parse` gives the row of each, or None to pass it over."""
-    check_channel_count(text.path, width)
-    rows, first = Rows(width), skip + 1
-    for lines in text.chunks(skip):
-        found = {at: row for at, line in enumerate(lines, first) if (row := parse(line))}
-        check_size(text.path, (rows.n_rows + len(found)) * width)
-        rows.append(np.reshape(list(found.values()), (-1, width)), np.array(list(found), int))
-        first += len(lines)
-    return rows
+
+    def parse_each(lines: list[str], first: int) -> Iterator[tuple[FloatArray, IntArray]]:
+        if found := {at: row for at, line in enumerate(lines, first) if (row := parse(line))}:
+            yield np.array(list(found.values()), float), np.array(list(found))
+
+    return _gather(text.path, text.chunks(skip), skip + 1, width, parse_each, text, (-1,))

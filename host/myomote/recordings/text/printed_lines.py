@@ -7,7 +7,7 @@ from typing import NamedTuple
 LONGEST_LINE = 4096
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan"
 _SEPARATORS = ",; \t"
-_FIELD = re.compile(rf">?(?:([^\W\d][^:,;\t]*?|\d+) *: *)?({_NUMBER})(?:[{_SEPARATORS}]+|$)")
+_FIELD = re.compile(rf">?(?:([^\W\d][^:=,;\t]*?|\d+) *[:=] *)?({_NUMBER})(?:[{_SEPARATORS}]+|$)")
 _WORDS = re.compile(r"[A-Za-z]{3}|[-=*#]{3}")
 _PAUSE_S = 0.4
 _MOST_STALE_LINES = 8
@@ -51,7 +51,8 @@ def steady_lines(lines: list[Line], period_s: float = 0.0) -> list[Line]:
     usual = shapes.most_common(1)[0][0]
     samples = [n for n, line in enumerate(run) if line.labels == usual]
     early = run[: samples[min(_MOST_STALE_LINES, len(samples) - 1)]]
-    banner = max((n for n, line in enumerate(early) if line.is_prose), default=-1)
+    told = (n for n, line in enumerate(early) if line.is_prose or set(line.labels) - {"", *usual})
+    banner = max(told, default=-1)
     run = run[next(n for n in samples if n > banner) :]
     # Noise at a wrong baud rate makes a number now and then.
     return run if 2 * sum(line.labels == usual for line in run) > len(run) else []

@@ -1,14 +1,18 @@
 """What a board printed, saved from a serial monitor with or without its time stamps."""
 
+import itertools
 import math
 import re
+from collections import Counter
+
+import numpy as np
 
 from myomote.recordings.columns import names, roles
 from myomote.recordings.columns.request import Column, Request
 from myomote.recordings.columns.table_streams import table_streams
 from myomote.recordings.stored import Stored
 from myomote.recordings.text.conventions import DELIMITERS, parse_number, split_line
-from myomote.recordings.text.number_rows import is_remark, parse_log
+from myomote.recordings.text.number_rows import is_remark, lacks_digits, parse_log
 from myomote.recordings.text.pieces import TextStream
 from myomote.recordings.text.printed_lines import Line, parse_line, steady_lines
 from myomote.recordings.text.times import TIME, parse_time
@@ -16,28 +20,48 @@ from myomote.recordings.text.times import TIME, parse_time
 NAME = "serial log"
 
 # As the Arduino IDE, PlatformIO and terminal programs write it.
-_STAMP = re.compile(rf"\s*\[?(?P<time>{TIME.pattern})(?:\]| ?-?>| (?=[^\W\d]\w*:))")
+_STAMP = re.compile(rf"\s*\[?(?P<time>{TIME.pattern})(?:\]| ?-?>| (?=[^\W\d]\w* ?[:=]))")
 _LINES_JUDGED = 200
 
 
 def _parse(line: str) -> Line:
-    line = line.replace('"', "")
+    line = line.replace('"', "").replace("\xa0", " ")
     if stamp := _STAMP.match(line):
         return parse_line(line[stamp.end() :], parse_time(stamp["time"]))
     return parse_line(line, math.nan)
 
 
-def _filled_lines(text: TextStream) -> dict[int, str]:
-    top = enumerate(text.head[:_LINES_JUDGED])
-    return {at: line for at, line in top if not is_remark(_STAMP.sub("", line))}
+def _is_filled(line: str) -> bool:
+    return not is_remark(_STAMP.sub("", line))
 
 
-def _first_sample(text: TextStream) -> tuple[int, Line] | None:
-    """The number of its line from 0, and that line."""
-    filled = list(_filled_lines(text))
-    lines = [_parse(text.head[at]) for at in filled]
+def _usual_shape(text: TextStream) -> tuple[tuple[str, ...], bool]:
+    """The labels of most lines, and whether those have stamps. A sketch may change as it runs."""
+    shapes: Counter[tuple[tuple[str, ...], bool]] = Counter()
+    for lines in text.chunks(0):
+        step = 1 + len(lines) // _LINES_JUDGED
+        # An irregular choice, so that lines of two kinds in turn are both seen.
+        for at in np.random.default_rng(0).permutation(len(lines))[::step].tolist():
+            if (line := _parse(lines[at])).labels:
+                shapes[line.labels, math.isfinite(line.stamp)] += step
+    return max(shapes, key=shapes.__getitem__, default=((), False))
+
+
+def _first_sample(text: TextStream, labels: tuple[str, ...]) -> tuple[int, bool]:
+    """The number of its line from 0, and whether any numbers stand above it."""
+    written = enumerate(itertools.chain.from_iterable(text.chunks(0)))
+    parsed = ((at, _parse(line)) for at, line in written if _is_filled(line))
+    later = itertools.dropwhile(lambda numbered: numbered[1].labels != labels, parsed)
+    numbers, lines = zip(*itertools.islice(later, _LINES_JUDGED), strict=True)
     steady = steady_lines([line._replace(stamp=0.0) for line in lines])
-    return (filled[-len(steady)], lines[-len(steady)]) if steady else None
+    start = numbers[-len(steady)] if steady and steady[0].labels == labels else numbers[0]
+    if start == 0 and lines[1:]:
+        # A log may begin in the middle of a line.
+        others = np.array([line.values[0] for line in lines[1:] if line.labels == labels])
+        lacks_stamp = math.isnan(lines[0].stamp) and math.isfinite(lines[1].stamp)
+        if lacks_stamp or (not labels[0] and lacks_digits(lines[0].values[0], others)):
+            start = numbers[1]
+    return start, any(re.search(r"\d", _STAMP.sub("", line)) for line in text.head[:start])
 
 
 def _is_table_row(line: str) -> bool:
@@ -51,30 +75,32 @@ def _is_table_row(line: str) -> bool:
     )
 
 
+def _has_time(line: Line) -> bool:
+    """In a table, 05:12.3 is a time, and no value with the label 05."""
+    return any(map(str.isdigit, line.labels)) and not all(line.labels) and math.isnan(line.stamp)
+
+
 def recognises(text: TextStream) -> bool:
     """Plain numbers with one delimiter are a table, which may have a header and decimal commas."""
-    filled = list(_filled_lines(text).values())
-    if not filled or all(map(_is_table_row, filled[-2:])) or not (first := _first_sample(text)):
+    filled = list(filter(_is_filled, text.head))
+    later = filled[len(filled) // 2 :][-_LINES_JUDGED:]
+    if all(map(_is_table_row, later[-2:])):
         return False
-    labels = first[1].labels
-    # In a table, 05:12.3 is a time, and no value with the label 05.
-    has_time = any(map(str.isdigit, labels)) and not all(labels) and math.isnan(first[1].stamp)
-    return not has_time and 2 * sum(map(_is_table_row, filled)) < len(filled)
+    samples = [line for line in map(_parse, later) if line.labels and not _has_time(line)]
+    return 2 * len(samples) > len(later) > 2 * sum(map(_is_table_row, later))
 
 
 def read(request: Request, text: TextStream) -> dict[str, Stored]:
     """As from the port: a line with other labels, or with no numbers, is one lost sample."""
-    found = _first_sample(text)
-    assert found is not None
-    skip, (labels, _, first_stamp, _) = found
-    n_stamps = int(math.isfinite(first_stamp))
-    if any(re.search(r"\d", _STAMP.sub("", line)) for line in text.head[:skip]):
+    labels, has_stamps = _usual_shape(text)
+    (skip, leaves_numbers), n_stamps = _first_sample(text, labels), int(has_stamps)
+    if leaves_numbers:
         request.warn(f": the samples begin at line {skip + 1}, and what is above is left out.")
     blank = (math.nan,) * len(labels)
 
     def row(written: str) -> tuple[float, ...] | None:
         line = _parse(written)
-        if not line.labels and is_remark(_STAMP.sub("", written)):
+        if not line.labels and not _is_filled(written):
             return None
         return (line.stamp,) * n_stamps + (line.values if line.labels == labels else blank)
 
