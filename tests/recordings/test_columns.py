@@ -259,3 +259,51 @@ def test_rows_of_trials_with_labels_and_of_different_lengths(saved, labels, layo
 def test_a_last_column_without_a_name_keeps_the_header(saved):
     path = saved(lines(["a,b,c,"], np.c_[SIGNALS, np.arange(400)]))
     assert read_recording(path, rate=100).channels == ("a", "b", "c")
+
+
+TRIAL_LABELS = np.arange(30) // 10
+TRIALS = {"fractions": noise(30, 50), "counts": np.rint(512 + noise(30, 50))}
+TRIALS["padded"] = np.c_[TRIALS["fractions"], np.zeros((30, 20))]
+
+
+def trial_cues(recording):
+    return [each.text.removeprefix("cue:") for each in recording.annotations if each.duration_s]
+
+
+@pytest.mark.parametrize("kind", TRIALS)
+@pytest.mark.parametrize("place", ["first", "last", "after a counter"])
+def test_a_numeric_label_of_each_trial_is_no_sample(saved, kind, place):
+    trials = TRIALS[kind]
+    parts = {"first": [TRIAL_LABELS, trials], "last": [trials, TRIAL_LABELS]}
+    table = np.column_stack(parts.get(place, [np.arange(30), TRIAL_LABELS, trials]))
+    recording = read_recording(saved(lines([], table)), rate=200, layout="rows=trials")
+    assert_array_equal(recording.signals[:, 0], trials.ravel())
+    assert trial_cues(recording) == list(map(str, TRIAL_LABELS))
+    assert "looks like labels" in recording.warnings[-2]
+    assert "its 30 trials are joined" in recording.warnings[-1]
+
+
+@pytest.mark.parametrize("kind", TRIALS)
+def test_trials_without_labels_keep_every_sample(saved, kind):
+    recording = read_recording(saved(lines([], TRIALS[kind])), rate=200, layout="rows=trials")
+    assert_array_equal(recording.signals[:, 0], TRIALS[kind].ravel())
+    assert len(recording.warnings) == 1
+
+
+def test_labels_within_an_array_of_trials_are_pointed_out(saved):
+    path = saved(devices.npy(np.c_[TRIAL_LABELS, TRIALS["fractions"]]), "a.npy")
+    recording = read_recording(path, rate=200, layout="rows=trials")
+    assert "column 1 of ch looks like labels" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("corner", [None, "", "label"])
+@pytest.mark.parametrize("times", [np.arange(50) / 200, np.arange(-50, 200, 5)])
+def test_a_row_of_times_above_the_trials_is_no_trial(saved, times, corner):
+    trials = TRIALS["fractions"]
+    table = [times, *trials] if corner is None else [[corner, *times], *np.c_[TRIAL_LABELS, trials]]
+    path = saved(lines([], table), "fist.csv")
+    with pytest.raises(MyomoteError, match="suggest about 200 Hz"):
+        read_recording(path, layout="rows=trials")
+    recording = read_recording(path, rate=200, layout="rows=trials")
+    assert_array_equal(recording.signals[:, 0], trials.ravel())
+    assert trial_cues(recording)[-1] == ("fist" if corner is None else "2")

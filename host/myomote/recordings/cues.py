@@ -1,5 +1,6 @@
 """Turning columns of labels and triggers into annotations."""
 
+import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -107,6 +108,16 @@ def as_markers(triggers: Sequence[Run], timing: Timing) -> list[Annotation]:
         resting.update(text for text, count in held.items() if 2 * count > held.total())
     marked = (run for run in triggers if run.text not in resting)
     return [Annotation(timing(run.start), 0.0, MARKER + run.text) for run in marked]
+
+
+def end_to_end(lengths: Sequence[int], rate: float, labels: Sequence[str] = ()) -> list[Annotation]:
+    """The joins of stretches with so many samples, and a cue for each that has a label."""
+    notes, done = [], 0
+    for length, label in itertools.zip_longest(lengths, labels):
+        notes += [Annotation(done / rate, 0.0, JOIN)] * bool(done)
+        notes += [Annotation(done / rate, length / rate, CUE + label)] if label else []
+        done += length
+    return notes
 
 
 def evenly(rate: float) -> Timing:

@@ -14,6 +14,7 @@ from myomote.progress import Progress, no_progress
 from myomote.recordings.assemble import check_rate, has_time
 from myomote.recordings.channels import ChannelChoice, choose_stored
 from myomote.recordings.columns.request import Column, Request
+from myomote.recordings.cues import JOIN
 from myomote.recordings.formats import (
     biopac,
     c3d,
@@ -122,6 +123,9 @@ def _read_any(request: Request) -> Mapping[str, Recording | Stored]:
 def _finished(request: Request, stream: Stored) -> Stored:
     timed = tuple(filter(has_time, stream.annotations))
     notices = [*request.notices, *stream.warnings]
+    if joins := {each.onset_s for each in timed if each.text == JOIN and each.onset_s > 0}:
+        parts = f"{len(joins) + 1} {request.stretches}"
+        notices.append(f"{request.path}: its {parts} are joined, and each join is marked {JOIN}.")
     if n_untimed := len(stream.annotations) - len(timed):
         notices.append(f"{request.path}: {n_untimed} annotations have no time, and are left out.")
     return replace(stream, annotations=timed, warnings=tuple(dict.fromkeys(notices)))

@@ -47,6 +47,8 @@ class Request:
     columns: list[Column] = field(default_factory=list)
     """In the file's order, by which the user numbers them from 1."""
     notices: list[str] = field(default_factory=list)
+    stretches: str = "stretches"
+    """What the file calls the parts that are joined."""
 
     def __post_init__(self) -> None:
         self._rows: RowMeaning | None = None

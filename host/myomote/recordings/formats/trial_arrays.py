@@ -7,29 +7,69 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from myomote.arrays import FloatArray
 from myomote.errors import MyomoteError
 from myomote.recordings.assemble import assemble, check_channel_count
 from myomote.recordings.columns.request import Request
-from myomote.recordings.cues import CUE, JOIN
-from myomote.recordings.recording import Annotation, Recording, StreamInfo
+from myomote.recordings.cues import end_to_end
+from myomote.recordings.recording import Recording, StreamInfo
 
 ONE_CHANNEL = re.compile(r"[_.]?(ch(?:an(?:nel)?)?_?\d+)$", re.IGNORECASE)
+_FEWEST_TRIALS = 8
+_MOST_APART = 4
 
 
 def join_trials(
     request: Request, trials: Iterable[tuple[str, NDArray[Any]]], info: StreamInfo
 ) -> Recording:
     """Labelled arrays of samples by channels in a row, each a cue. NaN at the end is padding."""
-    parts, notes, done = [np.empty((0, len(info.channels)))], [], 0
+    parts, labels, request.stretches = [], [], "trials"
     for number, (label, values) in enumerate(trials, 1):
-        if not (length := int(np.flatnonzero(np.isfinite(values).any(axis=1)).max(initial=-1)) + 1):
+        if length := int(np.flatnonzero(np.isfinite(values).any(axis=1)).max(initial=-1)) + 1:
+            parts.append(values[:length])
+            labels.append(label)
+        else:
             request.warn(f": trial {number} holds no numbers, and is left out.")
-            continue
-        notes += [Annotation(done / info.rate, 0.0, JOIN)] * bool(done)
-        notes += [Annotation(done / info.rate, length / info.rate, CUE + label)] * bool(label)
-        parts.append(values[:length])
-        done += length
-    return assemble(request.path, np.concatenate(parts), info, annotations=notes)
+    signals = np.concatenate([np.empty((0, len(info.channels))), *parts])
+    notes = end_to_end(list(map(len, parts)), info.rate, labels)
+    return assemble(request.path, signals, info, annotations=notes)
+
+
+def _stands_apart(column: FloatArray, beside: FloatArray) -> bool:
+    """Whether whole numbers at one end of the trials are unlike the samples `beside` them."""
+    beside = beside[:, np.isfinite(beside).all(axis=0)]
+    if len(column) < 3 or not beside.size or not np.isfinite(column).all() or (column % 1).any():
+        return False
+    if (beside % 1 != 0).mean() > 0.5:
+        return True
+    if len(column) < _FEWEST_TRIALS:
+        return False
+    low, high = beside.min(), beside.max()
+    is_far = max(low - column.max(), column.min() - high) > high - low
+    shapes = [(len(np.unique(c)), 1 + np.count_nonzero(np.diff(c))) for c in (column, *beside.T)]
+    is_plainer = (3 * np.array(shapes[0]) <= np.median(shapes[1:], axis=0)).any()
+    return bool(is_far or is_plainer or (np.diff(column) == 1).all())
+
+
+def columns_apart(trials: FloatArray) -> list[int]:
+    """Of trials by samples, the columns at either end that rather label or count the trials.
+
+    Zeros throughout are more often padding or a baseline, and stay samples.
+    """
+    found, order = [], list(range(trials.shape[1]))
+    for inward in (order, order[::-1]):
+        for depth, at in enumerate(inward[: min(_MOST_APART, len(order) // 4)]):
+            beside = trials[:, inward[max(depth + 1, _MOST_APART) :][:8]]
+            # Behind padding, the samples to compare with lie at the other end.
+            is_padded = depth == 0 and 2 * np.count_nonzero(np.nan_to_num(beside)) < beside.size
+            beside = trials[:, inward[-_MOST_APART - 8 : -_MOST_APART]] if is_padded else beside
+            column = trials[:, at]
+            if not column.any() or not _stands_apart(column, beside):
+                break
+            found.append(at)
+            if is_padded:
+                break
+    return sorted(found)
 
 
 def by_label(
@@ -46,6 +86,11 @@ def by_label(
             labelled[name] = {f"ch{n}": each for n, each in enumerate(value.transpose(axes), 1)}
         elif value.ndim == 2 and meaning == "trials":
             channel = ONE_CHANNEL.search(name)
+            if apart := columns_apart(value):
+                request.warn(
+                    f": column {apart[0] + 1} of {name} looks like labels, and is read as a sample "
+                    "of each trial. If it is none, store it as a variable named labels."
+                )
             label = name[: channel.start()] if channel else name
             labelled.setdefault(label or "trial", {})[channel[1] if channel else "ch1"] = value
         else:

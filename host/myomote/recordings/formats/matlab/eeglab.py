@@ -60,10 +60,9 @@ def read(request: Request, path: Path, fields: Mapping[str, Any]) -> dict[str, R
         signals = _stored_beside(request, path, fields["data"], width, length * n_epochs)
     else:
         signals = np.reshape(fields["data"], (width, length * n_epochs), order="F").T
+    request.stretches = "epochs" if n_epochs > 1 else request.stretches
     notes = _events(fields.get("event"), rate)
-    if n_epochs > 1:
-        request.warn(f": its {n_epochs} epochs are joined, and each join is marked {JOIN}.")
-        notes += [Annotation(at / rate, 0.0, JOIN) for at in range(length, len(signals), length)]
+    notes += [Annotation(at / rate, 0.0, JOIN) for at in range(length, len(signals), length)]
     names = list(map(as_text, field_of(fields.get("chanlocs"), "labels")))[:width]
     names += [""] * (width - len(names))
     channels = [Channel(name, "uV", rate, signals[:, at]) for at, name in enumerate(names)]

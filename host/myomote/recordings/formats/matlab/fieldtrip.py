@@ -10,9 +10,9 @@ from myomote.recordings.assemble import check_rate, settle_rate
 from myomote.recordings.columns.channel_streams import Channel, channel_streams
 from myomote.recordings.columns.clock import rate_of_times
 from myomote.recordings.columns.request import Request
-from myomote.recordings.cues import CUE, JOIN
+from myomote.recordings.cues import end_to_end
 from myomote.recordings.formats.matlab.structures import as_text, cells_of
-from myomote.recordings.recording import Annotation, Recording
+from myomote.recordings.recording import Recording
 
 NAME = "FieldTrip"
 FIELDS = {"label", "time", "trial"}
@@ -39,14 +39,9 @@ def read(request: Request, path: Path, fields: Mapping[str, Any]) -> dict[str, R
     times = np.ravel(fields["time"] if np.ndim(fields["time"][0]) == 0 else fields["time"][0])
     stated = fields.get("fsample") or rate_of_times(times.astype(float), "time", "s")
     rate = settle_rate(path, stated and check_rate(float(stated), path), request.rate)
-    edges = np.cumsum([0, *(each.shape[1] for each in trials)]) / rate
-    notes = [Annotation(float(at), 0.0, JOIN) for at in edges[1:-1]]
-    if notes:
-        request.warn(f": its {len(trials)} trials are joined, and each join is marked {JOIN}.")
-        if np.size(codes := fields.get("trialinfo", [])) and len(codes) == len(trials):
-            notes += [
-                Annotation(float(start), float(end - start), CUE + as_text(np.ravel(code)[0]))
-                for start, end, code in zip(edges, edges[1:], codes, strict=False)
-            ]
+    codes, request.stretches = fields.get("trialinfo", []), "trials"
+    is_coded = len(trials) > 1 and np.size(codes) and len(codes) == len(trials)
+    labels = [as_text(np.ravel(code)[0]) for code in codes] if is_coded else []
+    notes = end_to_end([each.shape[1] for each in trials], rate, labels)
     rows = zip(names, _units(fields.get("hdr"), names), np.hstack(trials), strict=True)
     return channel_streams(request, [Channel(n, u, rate, values) for n, u, values in rows], notes)

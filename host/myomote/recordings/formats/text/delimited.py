@@ -1,22 +1,22 @@
 """Plain delimited text: one row for each sample, one column for each channel."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from myomote.errors import MyomoteError
-from myomote.recordings.assemble import check_channel_count, settle_rate
+from myomote.recordings.assemble import check_channel_count
 from myomote.recordings.columns import names, roles
 from myomote.recordings.columns.profile import FEWEST_SAMPLES
-from myomote.recordings.columns.request import Column, Request, Role
+from myomote.recordings.columns.request import Column, Request
 from myomote.recordings.columns.table_streams import table_streams
-from myomote.recordings.cues import find_runs
-from myomote.recordings.formats.trial_arrays import join_trials
-from myomote.recordings.recording import StreamInfo
-from myomote.recordings.stored import Stored, as_stored
+from myomote.recordings.formats.text.trial_rows import read_trial_rows
+from myomote.recordings.recording import Recording
+from myomote.recordings.stored import Stored
 from myomote.recordings.text.conventions import decimal_mark, parse_number, split_line
-from myomote.recordings.text.number_rows import filled_cells, parse_rows
+from myomote.recordings.text.number_rows import parse_rows
 from myomote.recordings.text.number_table import Shape, find_shape
 from myomote.recordings.text.pieces import TextStream
 from myomote.recordings.text.rows import Rows
@@ -40,6 +40,14 @@ def _holds_numbers(rows: Rows, shape: Shape, at: int) -> bool:
     return numbers > 0.9 * len(words)
 
 
+def _is_prose(rows: Rows, shape: Shape, at: int) -> bool:
+    """A board may print words or signs beside each value, as in `Sensor value is 512`."""
+    constant = {n for n in rows.words if rows.profiles[n].n_changes == 0}
+    is_sentence = shape.dialect.delimiter is None and constant & {at - 1, at + 1}
+    is_sign = not any(map(str.isalnum, "".join(rows.words[at])))
+    return at in constant and bool(is_sign or is_sentence)
+
+
 def _propose(column: Column, rows: Rows, shape: Shape) -> Column:
     name, at = column.name, column.at
     if at in shape.dialect.time_columns:
@@ -52,6 +60,8 @@ def _propose(column: Column, rows: Rows, shape: Shape) -> Column:
         return replace(column, role=roles.event_role(name), why="is named as one")
     if not any(rows.words[at]):
         return replace(column, role="ignore", why="is empty", is_doubtful=True)
+    if not name and _is_prose(rows, shape, at):
+        return replace(column, role="ignore", why="holds the same words or signs in every row")
     if not name and len(rows.words[at]) <= _MOST_LABELS and rows.profiles[at].is_stepwise:
         return replace(column, role="label", why="holds words that seldom change")
     return replace(column, role="ignore", why="holds no numbers", is_doubtful=True)
@@ -105,35 +115,6 @@ def _with_times(text: TextStream, shape: Shape) -> Shape:
     return replace(shape, dialect=replace(shape.dialect, time_columns=times))
 
 
-def _read_trial_rows(request: Request, text: TextStream, shape: Shape) -> dict[str, Stored]:
-    """Each row is a trial of one channel, named by a column of labels or else after the file."""
-    lines = itertools.chain.from_iterable(text.chunks(len(shape.titles)))
-    widths = (len(filled_cells(line, shape.dialect.delimiter)) for line in lines)
-    dialect = replace(shape.dialect, width=max(shape.dialect.width, max(widths)), is_ragged=True)
-    rows = parse_rows(request, text, len(shape.titles), dialect)
-    headings = shape.headings + [("", "")] * (rows.width - len(shape.headings))
-    columns = [Column(at, *heading) for at, heading in enumerate(headings)]
-    for at, column in enumerate(columns):
-        if at in rows.words:
-            role: Role = (
-                "label" if names.is_label_name(column.name) or not column.name else "ignore"
-            )
-            columns[at] = replace(column, role=role, why="holds text")
-        elif at == 0 and (names.is_counter_name(column.name) or (shape.header and not column.name)):
-            columns[at] = replace(column, role="ignore", why="numbers the rows")
-    columns = list(map(request.settle, columns))
-    roles.require_signal(request, columns)
-    labels = [request.path.stem] * rows.n_rows
-    for at in (each.at for each in columns if each.role == "label"):
-        for run in find_runs(rows.values[:, at], rows.words.get(at)):
-            labels[run.start : run.stop] = [run.text] * (run.stop - run.start)
-    signals = [each for each in columns if each.role == "signal"]
-    values = rows.values[:, [each.at for each in signals], None]
-    rate = settle_rate(request.path, shape.rate, request.rate)
-    info = StreamInfo(rate, ("ch1",), (signals[0].unit,))
-    return {"trials": as_stored(join_trials(request, zip(labels, values, strict=True), info))}
-
-
 def _warn_of_oddities(request: Request, text: TextStream, shape: Shape, rows: Rows) -> None:
     width = shape.dialect.width
     for _, _, lines in rows.pieces() if width == rows.width == 1 else ():
@@ -157,13 +138,13 @@ def _warn_of_oddities(request: Request, text: TextStream, shape: Shape, rows: Ro
         request.warn(f": column {width + 1} is empty, and is not read as a signal.")
 
 
-def read(request: Request, text: TextStream) -> dict[str, Stored]:
+def read(request: Request, text: TextStream) -> Mapping[str, Recording | Stored]:
     shape = find_shape(text)
     for what, needed in _OTHER_TABLES.items():
         if needed <= {name.casefold() for name in shape.header or ()}:
             raise MyomoteError(f"{request.path} is {what}, not signals. Give a recording.")
     if request.row_meaning() == "trials":
-        return _read_trial_rows(request, text, shape)
+        return read_trial_rows(request, text, shape)
     if request.row_meaning() != "channels":
         shape = _with_times(text, shape)
     rows = parse_rows(request, text, len(shape.titles), shape.dialect)

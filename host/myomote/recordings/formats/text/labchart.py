@@ -102,7 +102,7 @@ def _block(request: Request, titles: Sequence[str], first: int, lines: Iterator[
 
 
 def _joined(request: Request, blocks: Sequence[_Block]) -> dict[str, Recording]:
-    first, done = blocks[0], 0
+    first, done, request.stretches = blocks[0], 0, "blocks"
     notes = []
     for block in blocks:
         notes += [Annotation(done / first.rate, 0.0, JOIN)] * (block is not first)
@@ -110,8 +110,6 @@ def _joined(request: Request, blocks: Sequence[_Block]) -> dict[str, Recording]:
             Annotation((done + row) / first.rate, 0.0, MARKER + t) for row, t in block.comments
         ]
         done += len(block.values)
-    if blocks[1:]:
-        request.warn(f": its {len(blocks)} blocks are joined, and each join is marked {JOIN}.")
     for at, name in enumerate(("Date", "Time")[2 - first.n_clocks :]):
         request.settle(Column(at, name, role="clock", why="is LabChart's own"))
     # The range, and with it the unit, may differ from block to block.
