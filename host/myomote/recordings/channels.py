@@ -8,6 +8,8 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from myomote.errors import MyomoteError
+from myomote.recordings.channel_names import counts_from_zero, pick_columns, split_choice
+from myomote.recordings.channel_names import find_name as find_name
 from myomote.recordings.recording import Kind, Recording, StreamInfo
 from myomote.recordings.stored import PIECE_VALUES, Piece, Stored
 
@@ -15,62 +17,12 @@ ChannelChoice: TypeAlias = str | Sequence[str | int] | None
 """Text such as "1-4,Cz", or a sequence of names and numbers from 1; None means all."""
 
 _Stream = TypeVar("_Stream", Recording, Stored)
-_NUMBERS = re.compile(r"(\d{1,9})(?:\s*-\s*(\d{1,9}))?")
 _NOT_EEG = re.compile("ecg|ekg|emg|eog", re.IGNORECASE)
-_TYPE_PREFIX = re.compile(r"^(eeg|emg|ecg|eog)\s+")
-
-
-def split_choice(channels: str | Sequence[str | int]) -> list[str | int]:
-    """The single names, numbers and ranges in a choice."""
-    if isinstance(channels, str):
-        return [word.strip() for word in re.split("[,;，]", channels) if word.strip()]
-    return list(channels)
-
-
-def find_name(names: Sequence[str], wanted: str) -> int | None:
-    """Where `wanted` stands: as spelt, else in any case, else without a prefix such as "EEG "."""
-    if wanted in names:
-        return names.index(wanted)
-    folded = [name.casefold() for name in names]
-    for spellings in (folded, [_TYPE_PREFIX.sub("", name) for name in folded]):
-        if spellings.count(wanted.casefold()) == 1:
-            return spellings.index(wanted.casefold())
-    return None
-
-
-def _counts_from_zero(names: Sequence[str]) -> bool:
-    return list(names) == [str(at) for at in range(len(names))]
-
-
-def _positions(names: Sequence[str], word: str | int, first_is: int) -> Sequence[int]:
-    """Numbers count from `first_is`. Channels that are named 0, 1, 2 are also ch1, ch2, ch3."""
-    if _counts_from_zero(names):
-        if named := re.fullmatch(r"ch(\d{1,9})", str(word)):
-            word, first_is = named[1], 1
-    elif isinstance(word, str) and (position := find_name(names, word)) is not None:
-        return [position]
-    if numbers := _NUMBERS.fullmatch(str(word)):
-        first, last = (int(each) + 1 - first_is for each in (numbers[1], numbers[2] or numbers[1]))
-        if 1 <= first <= last <= len(names):
-            return range(first - 1, last)
-    raise MyomoteError(
-        f"There is no channel {word}. Choose from {', '.join(names)}, "
-        f"or numbers from 1 to {len(names)}."
-    )
 
 
 def pick_channels(info: StreamInfo, channels: ChannelChoice) -> tuple[StreamInfo, list[int]]:
     """The description of the chosen channels, and their columns, in the order asked for."""
-    if channels is None:
-        return info, list(range(len(info.channels)))
-    words = split_choice(channels)
-    first_is = int(not (_counts_from_zero(info.channels) and any(str(w)[:1] == "0" for w in words)))
-    columns = [at for word in words for at in _positions(info.channels, word, first_is)]
-    if not columns:
-        raise MyomoteError(f"No channel was chosen. Choose from {', '.join(info.channels)}.")
-    for column in columns:
-        if columns.count(column) > 1:
-            raise MyomoteError(f"Channel {info.channels[column]} is chosen twice. Name it once.")
+    columns = pick_columns(info.channels, channels)
     picked = replace(
         info,
         channels=tuple(info.channels[column] for column in columns),
@@ -137,7 +89,7 @@ def choose_stored(
     words = [] if channels is None else split_choice(channels)
     parts = []
     for word in words:
-        named = (each for each in ranked if not _counts_from_zero(each.channels))
+        named = (each for each in ranked if not counts_from_zero(each.channels))
         holders = [each for each in named if find_name(each.channels, str(word)) is not None]
         if isinstance(word, str) and holders:
             parts.append((holders[0], [word]))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from myomote.files import PathLike, atomic_write, refuse_overwrite
 from myomote.progress import Progress, no_progress
 from myomote.recordings.columns.names import split_unit
-from myomote.recordings.cues import CUE, MARKER, REPETITION, Run
+from myomote.recordings.cues import CUE, MARKER, REPETITION, Run, repetition_numbers
 from myomote.recordings.recording import Recording
 from myomote.recordings.stored import Stored, as_stored
 from myomote.recordings.text.conventions import as_text
@@ -35,11 +35,7 @@ def _text_columns(recording: Stored) -> dict[str, list[Run]]:
     """Cues fill their rows; any other annotation stands on the row of its onset."""
     labels, repetitions = [], []
     markers: dict[int, list[str]] = {}
-    numbers = {
-        each.onset_s: each.text.removeprefix(REPETITION)
-        for each in recording.annotations
-        if each.text.startswith(REPETITION)
-    }
+    numbers = repetition_numbers(recording.annotations)
     for each in recording.annotations:
         start, stop = (
             min(max(0, round(at * recording.rate)), recording.n_samples)

@@ -1,16 +1,16 @@
-"""Turning columns of labels and triggers into annotations."""
+"""Annotations, and making them of columns of labels and triggers."""
 
 import itertools
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from myomote.arrays import FloatArray
-from myomote.recordings.recording import Annotation
 
 CUE = "cue:"
 MARKER = "marker:"
@@ -23,6 +23,31 @@ Timing: TypeAlias = Callable[[int], float]
 """The time of a row, in seconds from the first sample."""
 
 _NO_LABEL = {"", "nan", "na", "n/a", "#n/a"}
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A cue, a marker or a result at some time of a recording.
+
+    Parameters
+    ----------
+    onset_s : float
+        When it begins, in seconds from the first sample.
+    duration_s : float
+        How long it lasts, in seconds; 0 for a single moment.
+    text : str
+        Any text. ``"cue:LABEL"`` says which gesture was asked for, and makes the period a trial
+        for training. ``"marker:TEXT"`` is a trigger, and ``"result:LABEL"`` a recognised gesture.
+
+    Examples
+    --------
+    >>> Annotation(onset_s=2.0, duration_s=1.5, text="cue:fist").text
+    'cue:fist'
+    """
+
+    onset_s: float
+    duration_s: float
+    text: str
 
 
 class Run(NamedTuple):
@@ -118,6 +143,12 @@ def end_to_end(lengths: Sequence[int], rate: float, labels: Sequence[str] = ()) 
         notes += [Annotation(done / rate, length / rate, CUE + label)] if label else []
         done += length
     return notes
+
+
+def repetition_numbers(annotations: Iterable[Annotation]) -> dict[float, str]:
+    """By the onset of the cue that each numbers."""
+    numbering = (each for each in annotations if each.text.startswith(REPETITION))
+    return {each.onset_s: each.text.removeprefix(REPETITION) for each in numbering}
 
 
 def evenly(rate: float) -> Timing:

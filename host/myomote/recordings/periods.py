@@ -1,12 +1,20 @@
 """Cutting a period, given in seconds, from a recording."""
 
+from typing import Protocol
+
 from myomote.errors import MyomoteError
 from myomote.files import PathLike
-from myomote.recordings.recording import Recording
+
+
+class _Sampled(Protocol):
+    @property
+    def rate(self) -> float: ...
+    @property
+    def n_samples(self) -> int: ...
 
 
 def period_samples(
-    recording: Recording,
+    recording: _Sampled,
     start_s: float | None,
     end_s: float | None,
     name: PathLike,
@@ -16,7 +24,7 @@ def period_samples(
 
     A period may end up to `slack_s` after the recording. `name` stands for it in the error.
     """
-    start_s, duration_s = start_s or 0.0, recording.duration_s
+    start_s, duration_s = start_s or 0.0, recording.n_samples / recording.rate
     end_s = duration_s if end_s is None else end_s
     if start_s >= duration_s or end_s > duration_s + slack_s:
         raise MyomoteError(

@@ -1,13 +1,19 @@
 """A recording in memory, and the description that it shares with a live stream."""
 
 import datetime
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from myomote.arrays import BoolArray, FloatArray, true_runs
+from myomote.errors import MyomoteError
 from myomote.notebook import html_table
+from myomote.recordings.channel_names import pick_columns
+from myomote.recordings.cues import CUE, MARKER, REPETITION
+from myomote.recordings.cues import Annotation as Annotation
+from myomote.recordings.periods import period_samples
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,31 +21,6 @@ if TYPE_CHECKING:
 Kind: TypeAlias = Literal["emg", "eeg", "ecg"]
 
 _TEXTS_SHOWN = 12
-
-
-@dataclass(frozen=True)
-class Annotation:
-    """A cue, a marker or a result at some time of a recording.
-
-    Parameters
-    ----------
-    onset_s : float
-        When it begins, in seconds from the first sample.
-    duration_s : float
-        How long it lasts, in seconds; 0 for a single moment.
-    text : str
-        Any text. ``"cue:LABEL"`` says which gesture was asked for, and makes the period a trial
-        for training. ``"marker:TEXT"`` is a trigger, and ``"result:LABEL"`` a recognised gesture.
-
-    Examples
-    --------
-    >>> Annotation(onset_s=2.0, duration_s=1.5, text="cue:fist").text
-    'cue:fist'
-    """
-
-    onset_s: float
-    duration_s: float
-    text: str
 
 
 def summarise_annotations(annotations: Sequence[Annotation]) -> str:
@@ -177,9 +158,19 @@ class Recording:
         --------
         >>> read_recording("session.edf").plot(0, 10).savefig("start.png")  # doctest: +SKIP
         """
-        from myomote.recordings.figure import draw_recording
+        from myomote.recordings.figure import draw_lanes
 
-        return draw_recording(self, start_s, end_s, channels)
+        if (start_s or 0) < 0 or (end_s is not None and end_s <= (start_s or 0)):
+            raise MyomoteError("The period is empty. Give `start_s` from 0, and a later `end_s`.")
+        columns = pick_columns(self.channels, channels)
+        period = period_samples(self, start_s, end_s, "The recording", slack_s=math.inf)
+        lanes = [(self.channels[n], self.info.units[n], self.signals[period, n]) for n in columns]
+        notes = [
+            (each.onset_s, each.duration_s, each.text.removeprefix(CUE).removeprefix(MARKER))
+            for each in self.annotations
+            if not each.text.startswith(REPETITION)
+        ]
+        return draw_lanes(lanes, self.lost[period], self.rate, period.start / self.rate, notes)
 
     def __repr__(self) -> str:
         return (

@@ -14,7 +14,7 @@ from myomote.files import PathLike
 from myomote.recordings.assemble import check_rate
 from myomote.recordings.channels import main_stream
 from myomote.recordings.columns.roles import FLAT
-from myomote.recordings.cues import CUE, MARKER, REPETITION, alike_but_for_case
+from myomote.recordings.cues import CUE, MARKER, REPETITION, alike_but_for_case, repetition_numbers
 from myomote.recordings.read import binary_format, first_bytes, open_file
 from myomote.recordings.recording import Annotation, Recording
 from myomote.recordings.stored import Stored, as_stored
@@ -125,11 +125,7 @@ def cued_trials(
     """A file's annotations as trials. `duration_s` is for those that mark only a moment."""
     stored = list(map(as_stored, streams))
     main, length_s = main_stream(stored, "emg"), max(stream.duration_s for stream in stored)
-    numbered = {
-        each.onset_s: each.text.removeprefix(REPETITION)
-        for each in main.annotations
-        if each.text.startswith(REPETITION)
-    }
+    numbered = repetition_numbers(main.annotations)
     seen: Counter[str] = Counter()
     trials = []
     for cue in _cues(main.annotations, duration_s):
