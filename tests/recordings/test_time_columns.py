@@ -150,6 +150,8 @@ def test_times_that_were_rounded_to_milliseconds(saved, header, unit, rate, paus
 def test_even_skips_stay_gaps_unless_the_rate_is_that_of_the_rows(saved):
     counted = np.arange(N_ROWS) + np.arange(N_ROWS) // 9
     path = saved(lines([], zip(counted, *SIGNALS.T, strict=True)))
+    with pytest.raises(MyomoteError, match="about 1000 Hz with gaps, or 900 Hz if only rounded"):
+        read_recording(path)
     for rate in (250, 1000):
         recording = read_recording(path, rate=rate)
         assert_array_equal(np.flatnonzero(~recording.lost), counted)

@@ -45,15 +45,15 @@ def _unrounded(request: Request, readings: Readings, clock: Clock, given: float 
     slower = plainest_rate(n_rows, (n_rows + len(runs)) / grid, 1 / grid)
     missing = np.rint((skips + 1) * slower / grid).astype(np.int64) - 1
     unrounded = Clock().delayed(clock.rows[1:][skips > 1], missing[skips > 1])
-    if given is None and clock.rate is None:
-        return unrounded
-    if given and abs(given - slower) < abs(given - grid):
-        if clock.rate or math.isclose(given, slower, rel_tol=0.02):
+    hint = f"its times suggest about {grid:g} Hz with gaps, or {slower:g} Hz if only rounded"
+    rate = settle_rate(request.path, given or clock.rate, None, hint)
+    if abs(rate - slower) < abs(rate - grid):
+        if clock.rate or math.isclose(rate, slower, rel_tol=0.02):
             return unrounded
     elif given:
         return clock
     request.warn(
-        f": its times skip a step at even distances, so it is read at {given or grid:g} Hz "
+        f": its times skip a step at even distances, so it is read at {rate:g} Hz "
         f"with gaps. If the times are only rounded, pass `rate={slower:g}`."
     )
     return clock

@@ -47,7 +47,7 @@ def _stands_apart(column: FloatArray, beside: FloatArray) -> bool:
     low, high = beside.min(), beside.max()
     is_far = max(low - column.max(), column.min() - high) > high - low
     shapes = [(len(np.unique(c)), 1 + np.count_nonzero(np.diff(c))) for c in (column, *beside.T)]
-    is_plainer = (3 * np.array(shapes[0]) <= np.median(shapes[1:], axis=0)).any()
+    is_plainer = (3 * np.array(shapes[0]) <= np.median(np.array(shapes[1:]), axis=0)).any()
     return bool(is_far or is_plainer or (np.diff(column) == 1).all())
 
 

@@ -129,9 +129,8 @@ class _Parser:
         absent = range(len(split_line(line, dialect.delimiter)), dialect.width)
         fits = len(cells) <= dialect.width and dialect.optional_columns.issuperset(absent)
         # Below a single column, 512,498 is a second channel sooner than grouped thousands.
-        is_wider = (dialect.delimiter, dialect.decimal, dialect.width) == (None, ".", 1)
-        is_wider = is_wider and _PAIR.fullmatch(line)
-        if is_wider or not (fits or dialect.is_ragged):
+        is_single = (dialect.delimiter, dialect.decimal, dialect.width) == (None, ".", 1)
+        if (is_single and _PAIR.fullmatch(line)) or not (fits or dialect.is_ragged):
             return [np.nan] * dialect.width
         numbers = [
             self.converters[at](self._swapped(cell))
