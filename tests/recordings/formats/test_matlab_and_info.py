@@ -49,3 +49,10 @@ def test_info_calls_a_channel_flat_that_only_flickers(cli, tmp_path):
     (tmp_path / "a.csv").write_text("a,b\n" + "".join(rows))
     facts = cli("info", tmp_path / "a.csv", "--rate", 100, "--json").json
     assert facts["warnings"] == ["Channel b is flat."]
+
+
+def test_info_calls_no_channel_flat_that_holds_several_values(cli, tmp_path):
+    rows = (f"{at * 37 % 101 / 10},{at // 150 * 12.5}\n" for at in range(400))
+    (tmp_path / "a.csv").write_text("a,target (N)\n" + "".join(rows))
+    (told,) = cli("info", tmp_path / "a.csv", "--rate", 100, "--json").json["warnings"]
+    assert told.startswith("Channel target seldom changes.")

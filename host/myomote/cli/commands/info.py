@@ -78,9 +78,12 @@ def command(
     main = main_stream(streams.values())
     notices = list(dict.fromkeys(text for stream in streams.values() for text in stream.warnings))
     for name, survey in surveys.items():
+        of = f" of {name}" * (len(streams) > 1)
+        notices += [f"Channel {channel}{of} is flat." for channel in survey.flat]
         notices += [
-            f"Channel {channel}{f' of {name}' * (len(streams) > 1)} is flat."
-            for channel in survey.flat
+            f"Channel {channel}{of} seldom changes. If it is a label or a trigger, say so with "
+            "--layout; if it is an electrode, check its lead."
+            for channel in survey.stepwise
         ]
     for notice in notices:
         output.warn(notice)
