@@ -33,7 +33,9 @@ def test_a_missing_port(complaint):
     assert "as a serial port" in complaint("nonsense://here")
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
-        assert "Nothing listens" in complaint(f"socket://127.0.0.1:{unheard.getsockname()[1]}")
+        told = complaint(f"socket://127.0.0.1:{unheard.getsockname()[1]}")
+    assert "Nothing listens" in told
+    assert "otherwise your board's bridge or server" in told
 
 
 def test_a_port_without_its_folder_gets_a_hint(complaint):

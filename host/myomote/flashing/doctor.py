@@ -8,7 +8,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from myomote.arrays import FloatArray
 from myomote.connect.opening import check_rate, is_live, is_port, open_source
+from myomote.dsp.envelope import is_envelope
 from myomote.dsp.quality import check_channels
 from myomote.errors import MyomoteError, MyomoteWarning, install_command
 from myomote.link.receiver import LOW_BATTERY_VOLTS, NamesGestures, Receiver
@@ -66,21 +68,32 @@ def _loss(check: str, n_lost: int, n_samples: int, remedy: str, more: str = "") 
     return _judge(check, loss <= _TOLERATED_LOSS, f"{loss:.1%} of samples{more}", remedy)
 
 
-def _channels(info: StreamInfo, blocks: list[Block], channels: str | None) -> Iterator[Finding]:
-    if not blocks:
-        return
-    info, columns = pick_channels(info, channels)
-    signals = np.concatenate([block.signals[~block.lost][:, columns] for block in blocks])
+def _channel(info: StreamInfo, at: int, values: FloatArray, is_raw: bool) -> Iterator[Finding]:
+    """An envelope is as slow as the sway of a loose electrode, and shows only in a contraction."""
+    may_be_envelope = not (is_raw or info.envelope) and info.kind in (None, "emg")
+    seems_envelope = may_be_envelope and is_envelope(values, info.rate)
     for channel in check_channels(
-        signals,
+        values[:, None],
         info.rate,
-        info.channels,
-        limits=info.limits,
+        info.channels[at : at + 1],
+        limits=info.limits and info.limits[at : at + 1],
         kind=info.kind,
-        envelope=info.envelope,
+        envelope=info.envelope or seems_envelope,
     ):
-        good = channel.verdict == "good"
-        yield _judge(f"channel {channel.channel}", good, channel.verdict, channel.remedy)
+        check, remedy = f"channel {channel.channel}", channel.remedy
+        if may_be_envelope and channel.verdict in ("loose", "flat"):
+            remedy += " If the sensor gives an envelope, tense the muscle twice during the check."
+        detail = channel.verdict + ", as an envelope" * seems_envelope
+        yield _judge(check, channel.verdict == "good", detail, remedy)
+
+
+def _channels(
+    info: StreamInfo, blocks: list[Block], channels: str | None, is_raw: bool = False
+) -> Iterator[Finding]:
+    info, columns = pick_channels(info, channels)
+    for at, column in enumerate(columns if blocks else ()):
+        values = np.concatenate([block.signals[~block.lost, column] for block in blocks])
+        yield from _channel(info, at, values, is_raw)
 
 
 def _sensor(receiver: Receiver, position: int) -> Iterator[Finding]:
@@ -128,7 +141,9 @@ def _kit(
         yield from _radio("base", base.radio_resets, "Try another USB port, without a hub.")
     for position, its_blocks in enumerate(blocks):
         yield from _sensor(receiver, position)
-        yield from _channels(receiver.streams[position].info, its_blocks, channels)
+        stream = receiver.streams[position]
+        is_mote = receiver.roster.sensors[stream.node].battery_volts is not None
+        yield from _channels(stream.info, its_blocks, channels, is_raw=is_mote)
 
 
 def _device(source: Source, duration_s: float, progress: Progress) -> Iterator[Finding]:

@@ -156,8 +156,9 @@ def _explain(address: str, error: Exception) -> str:
         )
     if code == errno.ECONNREFUSED:
         return (
-            f"Nothing listens at {address}. "
-            "Start `myomote simulate mote`, and use the address that it prints."
+            f"Nothing listens at {address}: the program that serves it is not running, or has "
+            "another port. Start `myomote simulate mote` if you mean a virtual kit, and otherwise "
+            "your board's bridge or server. Then use the address that it gives."
         )
     return (
         f"Cannot open {address} as a serial port ({error}). "

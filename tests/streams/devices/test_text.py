@@ -36,6 +36,7 @@ def printing(pieces, rate, first=b"2,498\r\n"):
         (b"left:512,right:.5", ("left", "right"), (512, 0.5)),
         (b"EMG 1: 512 EMG 2: 498", ("EMG 1", "EMG 2"), (512, 498)),
         (b"A0(mV):1\t2", ("A0(mV)", ""), (1, 2)),
+        (b"sensor = 512\t output=127", ("sensor", "output"), (512, 127)),
         (b">arm:12", ("arm",), (12,)),
         (b"51\xff2,498", (), ()),
         (b"512,4-98", (), ()),
@@ -55,8 +56,15 @@ def test_a_line(line, labels, values):
         [(0, b"2\r\n7\r\n8\r\n9"), (1.7, b"\xf0\x00\r\n")],
         [(0, b"2\r\n7\r\nMyoWare demo\r\n500\r\n---- go ----\r\n")],
         [(0, b"\x00Starting\nRate: 500\n")],
+        [(0, b"2\r\n7\r\nRate = 500\r\n")],
     ],
-    ids=["in mid-line", "stale lines and a reset", "stale lines and a banner", "labelled banner"],
+    ids=[
+        "in mid-line",
+        "stale lines and a reset",
+        "stale lines and a banner",
+        "labelled banner",
+        "stale lines and a setting",
+    ],
 )
 def test_the_first_sample_is_found(start):
     splitter, now = LineSplitter(), start[-1][0]
@@ -100,8 +108,10 @@ def test_a_board_that_resets_garbles_and_stalls_is_recorded(cli, out):
 @needs_pty
 def test_a_wrong_rate_and_an_envelope_are_told(cli):
     bumps = 40 + 300 * np.sin(np.arange(3000) / 90) ** 8 + VALUES[:, 0] % 3
-    with printing(lines(np.c_[VALUES[:, 0], bumps]), 400) as board:
-        result = cli("doctor", f"text:{board.port}", "--rate", 500, "--duration", 4, "--json")
+    swaying = VALUES[:, 1] + 200 * np.sin(np.arange(3000) / 15)
+    with printing(lines(np.c_[VALUES[:, 0], bumps, swaying], "{},{},{}\n"), 400) as board:
+        words = ("--rate", 500, "--kind", "emg", "--duration", 4, "--json")
+        result = cli("doctor", f"text:{board.port}", *words)
     checks = {each["check"]: each for each in json.loads(result.out)["checks"]}
     assert (result.status, checks["rate"]["verdict"], checks["loss"]["verdict"]) == (
         2,
@@ -112,6 +122,8 @@ def test_a_wrong_rate_and_an_envelope_are_told(cli):
         400, abs=8
     )
     assert "signal of ch2 looks like an envelope" in checks["signal"]["remedy"]
+    details = [checks[f"channel ch{number}"]["detail"] for number in (1, 2, 3)]
+    assert details == ["good", "good, as an envelope", "loose"]
 
 
 def test_real_semg_is_no_envelope_until_it_is_made_one(shared_data):
