@@ -290,6 +290,14 @@ def test_trials_without_labels_keep_every_sample(saved, kind):
     assert len(recording.warnings) == 1
 
 
+def test_a_trial_without_its_label_does_not_take_the_one_before(saved):
+    table = np.c_[TRIAL_LABELS, TRIALS["fractions"]]
+    table[10, 0] = np.nan
+    recording = read_recording(saved(lines([], table)), rate=200, layout="rows=trials")
+    assert_array_equal(recording.signals[:, 0], table[:, 1:].ravel())
+    assert trial_cues(recording) == list(map(str, np.delete(TRIAL_LABELS, 10)))
+
+
 def test_labels_within_an_array_of_trials_are_pointed_out(saved):
     path = saved(devices.npy(np.c_[TRIAL_LABELS, TRIALS["fractions"]]), "a.npy")
     recording = read_recording(path, rate=200, layout="rows=trials")

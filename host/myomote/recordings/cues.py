@@ -56,8 +56,8 @@ class Run(NamedTuple):
     text: str
 
 
-def _text(value: float, words: Sequence[str] | None) -> str:
-    text = f"{value:.15g}" if words is None else words[int(value)]
+def label_text(value: float, words: Sequence[str] | None) -> str:
+    text = f"{value:.15g}" if words is None or np.isnan(value) else words[int(value)]
     return "" if text.casefold() in _NO_LABEL else re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
 
 
@@ -71,7 +71,7 @@ def runs_in_pieces(pieces: Iterable[FloatArray], words: Sequence[str] | None = N
         kept = values[rows]
         changes = np.flatnonzero(kept != np.append(last, kept[:-1])) if len(rows) else rows
         for row, value in zip(rows[changes].tolist(), kept[changes].tolist(), strict=True):
-            if [text := _text(value, words)] != texts[-1:]:
+            if [text := label_text(value, words)] != texts[-1:]:
                 starts.append(n_rows + row)
                 texts.append(text)
         n_rows, last = n_rows + len(values), kept[-1] if len(rows) else last

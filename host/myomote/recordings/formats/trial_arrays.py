@@ -37,8 +37,10 @@ def join_trials(
 
 def _stands_apart(column: FloatArray, beside: FloatArray) -> bool:
     """Whether whole numbers at one end of the trials are unlike the samples `beside` them."""
-    beside = beside[:, np.isfinite(beside).all(axis=0)]
-    if len(column) < 3 or not beside.size or not np.isfinite(column).all() or (column % 1).any():
+    if (known := np.isfinite(column)).mean() < 0.8:
+        return False
+    column, beside = column[known], beside[known][:, np.isfinite(beside[known]).all(axis=0)]
+    if len(column) < 3 or not beside.size or not column.any() or (column % 1).any():
         return False
     if (beside % 1 != 0).mean() > 0.5:
         return True
@@ -63,8 +65,7 @@ def columns_apart(trials: FloatArray) -> list[int]:
             # Behind padding, the samples to compare with lie at the other end.
             is_padded = depth == 0 and 2 * np.count_nonzero(np.nan_to_num(beside)) < beside.size
             beside = trials[:, inward[-_MOST_APART - 8 : -_MOST_APART]] if is_padded else beside
-            column = trials[:, at]
-            if not column.any() or not _stands_apart(column, beside):
+            if not _stands_apart(trials[:, at], beside):
                 break
             found.append(at)
             if is_padded:

@@ -11,7 +11,7 @@ from myomote.recordings.columns.clock import readings_of
 from myomote.recordings.columns.profile import Profile
 from myomote.recordings.columns.request import ASKED, Column, Request, Role
 from myomote.recordings.columns.timing import find_timing
-from myomote.recordings.cues import find_runs
+from myomote.recordings.cues import label_text
 from myomote.recordings.formats.trial_arrays import columns_apart, join_trials
 from myomote.recordings.recording import Recording, StreamInfo
 from myomote.recordings.text.conventions import parse_number
@@ -65,8 +65,7 @@ def read_trial_rows(request: Request, text: TextStream, shape: Shape) -> dict[st
     labels = [request.path.stem] * len(values)
     for column in sorted(columns, key=lambda each: each.why == ASKED):
         if column.role == "label":
-            for run in find_runs(values[:, column.at], rows.words.get(column.at)):
-                labels[run.start : run.stop] = [run.text] * (run.stop - run.start)
+            labels = [label_text(code, rows.words.get(column.at)) for code in values[:, column.at]]
     signals = [each.at for each in columns if each.role == "signal"]
     clocks = {Column(0, ""): readings_of(times[signals])} if _is_times(times[signals]) else {}
     _, rate = find_timing(request, clocks, shape.rate, (len(signals), 1), lambda _: "the header")
