@@ -1,13 +1,17 @@
 """Events from each place where people keep them."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.io
 
 from myomote import MyomoteError, MyomoteWarning
-from myomote.coupling import read_study, single_recording
-from myomote.coupling.event_sources import with_events
+from myomote.coupling import coherence, read_study, single_recording
+from myomote.coupling.event_sources import check_shares, with_events
 from myomote.coupling.study import by_condition
+from myomote.notices import collected_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore::myomote.MyomoteWarning")
 
@@ -125,3 +129,48 @@ def test_the_onsets_of_a_real_muscle_lie_by_those_that_its_file_lists(cli, share
     assert (np.abs(listed[:, None] - detected).min(axis=1) < 0.5).sum() >= 44
     words = ("coherence", path, "--eeg", "Cz", "--events", "emgOnsets", "--json")
     assert cli(*words).json["event"]["trials"] == 50
+
+
+@pytest.mark.parametrize(
+    ("second", "header", "cells", "told"),
+    [
+        ("1,b", "", [""], "same times .* 2 recordings"),
+        ("2,a", "", [""], "same times .* 2 recordings"),
+        ("2,a", ",condition", [",a"], "same times .* 2 recordings"),
+        ("1,b", ",conditon", [",a"], "Did you mean `condition`"),
+        ("1,b", ",condition", [",a", ",B", ",c"], "12 of the 36 events belong to no.* line 26"),
+        ("1,b", ",condition", [",a", ",B"], None),
+        ("2,a", ",subject", [",1", ",2"], None),
+        ("1,b", ",file", [",x.csv", ",y.csv"], None),
+    ],
+)
+def test_events_that_serve_several_files_or_none_are_pointed_out(
+    columns, tmp_path, second, header, cells, told
+):
+    rows = [
+        f"{who},{modality},{table(tmp_path / file, columns).name}"
+        for who, file in (("1,a", "x.csv"), (second, "y.csv"))
+        for modality in ("eeg", "emg")
+    ]
+    (tmp_path / "study.csv").write_text("\n".join(["subject,condition,modality,file", *rows]))
+    rows = [f"{at}{cell}" for cell in cells for at in ONSETS_S]
+    (tmp_path / "events.csv").write_text("\n".join([f"onset_s{header}", *rows]))
+    study = read_study(tmp_path / "study.csv", rate=RATE)
+    with collected_warnings(shown=False) as texts:
+        found = coherence(study, events=tmp_path / "events.csv", permutations=1)
+    assert [part.around_event.trials for part in found.parts] == [12, 12]
+    about_events = " ".join(text for text in texts if "events.csv" in text)
+    assert re.search(told, about_events) if told else not about_events
+
+
+def test_one_matlab_list_for_several_files_is_pointed_out_but_not_for_one_file(columns, tmp_path):
+    scipy.io.savemat(tmp_path / "on.mat", {"onsets": ONSETS_S})
+    one, other = (
+        next(iter(single_recording(table(tmp_path / name, columns), rate=RATE)))
+        for name in ("a.csv", "b.csv")
+    )
+    with collected_warnings(shown=False) as texts:
+        check_shares([one, replace(one, condition="later")], str(tmp_path / "on.mat"))
+        assert not texts
+        check_shares([one, other], str(tmp_path / "on.mat"))
+    assert "used for 2 recordings" in texts[0]

@@ -1,5 +1,6 @@
 """Ordinary inputs that look like coupling, or that were once refused."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from myomote import MyomoteError, MyomoteWarning
 from myomote.coupling import Period, Settings, coherence, couple
 from myomote.coupling.spectral.comparison import compare
 from myomote.notices import collected_warnings
-from myomote_sim.studies.nuisances import Person
+from myomote_sim.studies.nuisances import EVENT, Person
 
 pytestmark = pytest.mark.filterwarnings("ignore::myomote.MyomoteWarning")
 
@@ -122,10 +123,40 @@ def test_a_real_peak_that_is_there_at_rest_gets_a_warning(cli, shared_data):
     assert "at 19 Hz is there while emgData rests, too" in outcome.err
 
 
-def test_coupling_that_ends_with_the_contraction_gets_none(rng):
+def test_real_clusters_and_states_that_are_there_at_rest_get_a_warning(cli, shared_data):
+    path = shared_data / "streams" / "dorsiflexions.mat"
+    options = ("--eeg", "C4,P3", "--remove-heartbeats", "--over-time", "--states", 2)
+    outcome = cli("coherence", path, *options, "--permutations", 99)
+    assert re.search(r"cluster over time \(C4 .* peak of state .* the muscle rests", outcome.err)
+
+
+@pytest.mark.parametrize(
+    ("coupled", "doubted"),
+    [
+        (np.s_[:4000], []),
+        (np.s_[:], ["The peak of s", "canonical", "around the event", "over time", "of state"]),
+    ],
+)
+def test_every_finding_is_doubted_if_it_outlasts_the_contraction(rng, coupled, doubted):
     subject = Person(seconds=100, n_eeg=1).simulate(rng)
     eeg, emg = (subject.periods[key][0].recording.signals for key in ("eeg", "emg"))
-    emg[:4000] = 10 * (emg + eeg)[:4000]
+    emg[coupled] += eeg[coupled]
+    emg[:4000] *= 20
+    asked = {"canonical": True, "event": EVENT, "over_time": True, "states": 2}
     with collected_warnings(shown=False) as texts:
-        assert coherence([subject]).peaks()[0].significant
-    assert not any("rests" in text for text in texts)
+        found = coherence([subject], **asked, permutations=99)
+        assert found.peaks()[0].significant
+    tests = found.canonical, found.around_event, found.over_time, found.states
+    assert [each.p.min() for each in tests] == [0.01] * 4
+    told = " ".join(text for text in texts if "rests" in text)
+    assert bool(told) == bool(doubted)
+    assert [each for each in doubted if each not in told] == []
+
+
+def test_a_short_stretch_of_coherence_within_a_long_rest_is_doubted(rng):
+    subject = Person(seconds=600, n_eeg=1).simulate(rng)
+    eeg, emg = (subject.periods[key][0].recording.signals for key in ("eeg", "emg"))
+    emg[:6000] *= 20
+    emg[30_000:31_000] += eeg[30_000:31_000]
+    with pytest.warns(MyomoteWarning, match="cluster over time .* while the muscle rests"):
+        coherence([subject], over_time=True, permutations=99)

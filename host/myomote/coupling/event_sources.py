@@ -1,5 +1,6 @@
 """Events from a table, a MATLAB variable, a trigger column, or the onsets of a muscle."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,10 +10,10 @@ import numpy as np
 
 from myomote.arrays import FloatArray, true_runs
 from myomote.coupling.joining import warn_of
-from myomote.coupling.study import Modality, Period, Subject
+from myomote.coupling.study import Modality, Period, Subject, Subjects, sources
 from myomote.dsp.filters import design_emg_filter
 from myomote.dsp.segmenter import Segmentation, detector_settings
-from myomote.errors import MyomoteError
+from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.recordings.channels import find_name
 from myomote.recordings.cues import MARKER, as_markers, evenly, find_runs
 from myomote.recordings.formats.matlab import files as matlab
@@ -20,7 +21,7 @@ from myomote.recordings.formats.matlab.structures import flatten
 from myomote.recordings.read import choose_from, choose_stream, open_file
 from myomote.recordings.recording import Annotation, Recording
 from myomote.recordings.text.conventions import require_file
-from myomote.recordings.text.tables import Table, read_table
+from myomote.recordings.text.tables import Row, Table, read_table
 
 _Finder: TypeAlias = Callable[[Period], Sequence[Annotation]]
 """Gives the events of a period's whole recording, on that recording's clock."""
@@ -36,7 +37,7 @@ def _event_table(path: Path) -> tuple[Table, str]:
     failures = []
     for column in _TIME_COLUMNS:
         try:
-            return read_table(path, (column,)), column
+            return read_table(path, (column,), ("subject", "condition", "file")), column
         except MyomoteError as error:
             if "has no column" not in str(error):
                 raise
@@ -44,18 +45,24 @@ def _event_table(path: Path) -> tuple[Table, str]:
     raise failures[0]
 
 
+def _is_for(row: Row, name: str, condition: str, source: Path | Recording | None = None) -> bool:
+    """A column that the table lacks rules nobody out."""
+    for column, own in (("subject", name), ("condition", condition)):
+        if own and column in row.table and row.name(column).casefold() != own.casefold():
+            return False
+    has_file = "file" in row.table and isinstance(source, Path)
+    return not has_file or row.file("file").resolve() == source
+
+
 def _from_table(path: Path, subject: Subject, clock: Modality) -> _Finder:
     table, time = _event_table(path)
     label = next((each for each in _LABEL_COLUMNS if each in table), None)
-    rows = [row for row in table if "subject" not in table or row.name("subject") == subject.name]
-    if not rows:
-        raise MyomoteError(f"{path} has no row for this subject. Check its column `subject`.")
-    if "condition" in table and subject.condition:
-        rows = [row for row in rows if row.name("condition") == subject.condition]
-        if not rows:
-            raise MyomoteError(
-                f"{path} has no row for {subject.condition}. Check its column `condition`."
-            )
+    for column, whose, condition in (
+        ("subject", "this subject", ""),
+        ("condition", subject.condition, subject.condition),
+    ):
+        if not any(_is_for(row, subject.name, condition) for row in table):
+            raise MyomoteError(f"{path} has no row for {whose}. Check its column `{column}`.")
     if "file" not in table and len({each.recording for each in subject.periods[clock]}) > 1:
         raise MyomoteError(
             f"there are several recordings, and {path} does not say to which its times belong. "
@@ -63,11 +70,11 @@ def _from_table(path: Path, subject: Subject, clock: Modality) -> _Finder:
         )
 
     def find(period: Period) -> list[Annotation]:
-        own = period._entry and period._entry.file.resolve()
+        source = period._source
         return [
             Annotation(row.filled_number(time), 0.0, row.name(label) if label else "event")
-            for row in rows
-            if "file" not in table or not own or row.file("file").resolve() == own
+            for row in table
+            if _is_for(row, subject.name, subject.condition, source)
         ]
 
     return find
@@ -157,13 +164,18 @@ def _from_own_file(subject: Subject, period: Period, name: str) -> Sequence[Anno
     )
 
 
+def _matlab_list(events: str) -> tuple[Path, str] | None:
+    """The file and the variable, if a MATLAB file is named."""
+    file, _, name = events.rpartition(":") if ".mat:" in events.casefold() else (events, "", "")
+    return (Path(file), name) if file.casefold().endswith(".mat") else None
+
+
 def _source(subject: Subject, events: str) -> tuple[Modality, _Finder]:
     """The modality on whose clock the events are timed, and how to find them."""
     clock: Modality = "eeg" if "eeg" in subject.periods else "emg"
-    file, _, name = events.rpartition(":") if ".mat:" in events.casefold() else (events, "", "")
-    if file.casefold().endswith(".mat"):
-        require_file(Path(file))
-        return clock, lambda period: _from_variable(subject, period, Path(file), name)
+    if named := _matlab_list(events):
+        require_file(named[0])
+        return clock, lambda period: _from_variable(subject, period, *named)
     if Path(events).is_file():
         return clock, _from_table(Path(events), subject, clock)
     if find_name(subject.periods["emg"][0].recording.channels, events) is not None:
@@ -192,3 +204,28 @@ def with_events(subject: Subject, events: str) -> Subject:
                 marked[recording] = choose_stream({"": marked[recording]}, others, None)
         periods[modality] = [replace(each, recording=marked[each.recording]) for each in own]
     return replace(subject, periods=periods)
+
+
+def check_shares(study: Subjects, events: str) -> None:
+    """Warn if an event in a file of events serves several recordings, or none."""
+    everyone, notices = dict.fromkeys(sources(study, "eeg") or sources(study, "emg")), []
+    if _matlab_list(events):
+        counts = [len({source for *_, source in everyone})]
+    elif Path(events).is_file():
+        rows = _event_table(Path(events))[0].rows
+        counts = [len({each[2] for each in everyone if _is_for(row, *each)}) for row in rows]
+        if 0 in counts:
+            notices.append(
+                f"{counts.count(0)} of the {len(rows)} events belong to no subject, condition or "
+                f"file of the study, and are not used. Check {rows[counts.index(0)].where}."
+            )
+    else:
+        return
+    if max(counts) > 1:
+        notices.append(
+            f"The same times from {events} are used for {max(counts)} recordings. That is right "
+            "only if they all follow one schedule. Otherwise give a table of events with a column "
+            "`file`, `condition` or `subject`."
+        )
+    for notice in notices:
+        warnings.warn(notice, MyomoteWarning, stacklevel=3)

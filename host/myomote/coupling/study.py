@@ -57,6 +57,10 @@ class Period:
         """When the period begins, in seconds from the recording's first sample."""
         return self.exact_start_s or self.start / self.recording.rate
 
+    @property
+    def _source(self) -> Path | Recording:
+        return self._entry.file.resolve() if self._entry else self.recording
+
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -293,6 +297,21 @@ def by_condition(study: Subjects, without_eeg: bool) -> Subjects:
         for e in listing.entries.get("emg", ())
     )
     return Study(listings)
+
+
+def sources(study: Subjects, modality: Modality) -> list[tuple[str, str, Path | Recording]]:
+    """Each subject's name and condition with each of their files, none of which is read."""
+    if isinstance(study, Study):
+        return [
+            (name, listing.condition, entry.file.resolve())
+            for name, listing in study._listings
+            for entry in listing.entries.get(modality, ())
+        ]
+    return [
+        (each.name, each.condition, period._source)
+        for each in study
+        for period in each.periods.get(modality, ())
+    ]
 
 
 def is_one_person(study: Subjects) -> bool:

@@ -71,7 +71,7 @@ def write_courses(path: PathLike, result: Coherence, alpha: float) -> None:
 
 
 def write_states(path: PathLike, result: Coherence, alpha: float) -> None:
-    """One row for each stay in a state, with whether that subject's states differ at all."""
+    """One row for each stay in a state. Times count along the joined periods of its condition."""
     rows = (
         (*_who(part), state, start_s, end_s, int(any(d.p <= alpha for d in found.differences)))
         for part in result.parts or (result,)
@@ -115,10 +115,20 @@ def pictures(result: Coherence, alpha: float) -> Iterator[Picture]:
             ]
             for name, group in result.groups.items()
         }
+        intervals = {
+            f"{d.first} against {d.second}, p = {d.p:.3g}": (
+                d.low,
+                d.first_mean - d.second_mean,
+                d.high,
+            )
+            for d in result.differences
+            if (d.eeg, d.emg) == (each.eeg, each.emg)
+        }
         yield Picture(
             f"Comparison of {each.eeg} with {each.emg}",
-            comparison(f"{each.eeg} with {each.emg}", result._axis(), cells),
-            f"The pair that differs most, with p = {each.p:.3g}."
+            comparison(f"{each.eeg} with {each.emg}", result._axis(), cells, intervals),
+            f"The pair that differs most, with p = {each.p:.3g}. Each interval is for this pair "
+            "alone, and each p allows for all pairs."
             + " Left, the mean and its standard error; right, a dot for each subject."
             * (not is_one_person),
         )
@@ -146,7 +156,7 @@ def pictures(result: Coherence, alpha: float) -> Iterator[Picture]:
             p = min(each.p for each in part.states.differences)
             verdict = "differ" if p <= alpha else "do not differ significantly, and may be noise"
             caption = f"{chosen}In held-out data the states {verdict} (p = {p:.3g})."
-            yield Picture(f"States of {part.name}", part.states.plot(), caption)
+            yield Picture(f"States of {part.name}", part.states.plot(alpha=alpha), caption)
     for group in groups:
         if group.around_event:
             yield Picture(

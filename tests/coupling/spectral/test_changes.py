@@ -12,6 +12,8 @@ from scipy import signal, stats
 from myomote import MyomoteError
 from myomote.coupling import Period, Subject, coherence
 from myomote.coupling.spectral.changes.markov import forward_backward
+from myomote.coupling.spectral.pairs import band_mask
+from myomote.reports.coherence import pictures
 from myomote_sim.studies.conditions import RATE, Condition, simulate_conditions
 from myomote_sim.studies.drive import Drive, within
 from myomote_sim.studies.nuisances import EVENT, Person
@@ -145,6 +147,31 @@ def test_muscles_have_courses_and_states_too(rng):
     assert "m2 with m3" in found.states.plot().axes[1].get_title()
 
 
+def test_the_figure_of_the_states_shows_the_pair_that_the_finding_is_about(rng):
+    def pair(found, alpha=0.05):
+        return found.plot(alpha=alpha).axes[1].get_title()
+
+    subject = Person(seconds=120, n_eeg=2).simulate(rng)
+    eeg, emg = signals_of(subject)
+    eeg[:, 0] += 1.5 * emg[:, 0]
+    eeg[:6000, 1] += 0.7 * emg[:6000, 0]
+    found = coherence([subject], states=2, permutations=99).states
+    steady, switching = (f"{name} with m1" for name in found.eeg)
+    assert (pair(found), pair(found, alpha=0.001)) == (switching, steady)
+    # A state without coherence has no say, however high its noise.
+    values, p = found.values.copy(), found.p.copy()
+    values[0, 1], p[0] = 0.99, 0.6
+    assert pair(replace(found, values=values, p=np.where(p < 0.6, 0.01, p)), 0.001) == steady
+
+
+def test_a_band_that_holds_only_hum_or_a_line_names_which():
+    hertz, lines_hz = np.arange(2.0, 101), (50.0, 100.0, 19.2)
+    with pytest.raises(MyomoteError, match=r"by mains hum, .* wider `band_hz`\.$"):
+        band_mask(hertz, (49, 51), lines_hz)
+    with pytest.raises(MyomoteError, match=r"by a narrow line, .*`keep_lines=True`"):
+        band_mask(hertz, (19, 19.5), lines_hz)
+
+
 def two_conditions(rng, first, second, name="s"):
     return [each.simulate(rng, name, "all", key) for key, each in (("a", first), ("b", second))]
 
@@ -163,6 +190,10 @@ def test_conditions_differ_in_coherence_and_not_in_length_size_or_phase(rng):
     assert best.first_mean == pytest.approx(found.parts[0].unbiased[0, 0, 11:29].mean())
     assert 0 < best.low < best.first_mean - best.second_mean < best.high
     assert len(others) == 2
+    figure = next(each.figure for each in pictures(found, 0.05) if "Comparison" in each.title)
+    _, means, difference = figure.axes
+    assert difference.collections[0].get_segments()[0][:, 0].tolist() == [best.low, best.high]
+    assert max(means.get_ylim()[0], difference.get_xlim()[0]) <= 0
 
 
 def test_a_condition_may_list_its_channels_in_another_order(rng):
@@ -205,6 +236,9 @@ def test_progress_rises_to_the_end_in_many_steps(rng):
     [
         ({"over_time": True, "window_s": 40}, "no window of 40 s fits"),
         ({"over_time": True, "window_s": 1}, "2 to 600 s"),
+        ({"band_hz": (19.2, 19.5)}, "are 1 Hz apart, and none lies from 19.2"),
+        ({"band_hz": (19, 19.5), "states": 2}, "are 2 Hz apart, and none lies from 19 to"),
+        ({"band_hz": (19, 19.5), "over_time": True}, "between 6 and 44 Hz that is 2 Hz wide"),
         ({"states": 1}, "2 to 8"),
         ({"states": 3}, "3 states take 45 s"),
         ({"baseline_s": (-1, 0)}, "counts from an event"),
@@ -237,7 +271,10 @@ def test_from_the_simulator_to_the_report_and_tables(cli, tmp_path):
     assert {(r["condition"], r["eeg"]) for r in course if r["significant"] == "1"} == {
         ("hold", "C3")
     }
+    starts = {row["condition"]: float(row["start_s"]) for row in reversed(visits)}
+    assert starts == {"hold": 0, "rest": 0}
     assert sum(float(row["end_s"]) - float(row["start_s"]) for row in visits) == 300
     assert cli(*words).status == 0
+    assert "this one: out_over_time.csv, out_states.csv" in cli(*words[:2], *words[-4:]).err
     (tmp_path / "out_states.csv").write_text("mine")
     assert "exists already" in cli(*words).err

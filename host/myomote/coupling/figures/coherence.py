@@ -163,11 +163,36 @@ def canonical(
     return figure
 
 
-def comparison(title: str, axis: Frequencies, groups: Mapping[str, FloatArray]) -> Figure:
-    """Each group has one pair's coherence above chance, as (n_subjects, n_frequencies)."""
-    figure = new_figure(8, 3.3)
+def _intervals(axes: Axes, differences: Mapping[str, tuple[float, float, float]]) -> None:
+    rows, (lows, middles, highs) = range(len(differences)), np.transpose([*differences.values()])
+    axes.hlines(rows, lows, highs, color="black", linewidth=1.2)
+    axes.plot(middles, rows, "o", color="black", ms=4)
+    axes.axvline(0, color="grey", linewidth=0.6)
+    axes.set_yticks(rows, list(differences), fontsize=8)
+    axes.set(
+        xlabel="difference of those means, with its 95% interval", ylim=(len(rows) - 0.5, -0.5)
+    )
+    plain(axes)
+
+
+def comparison(
+    title: str,
+    axis: Frequencies,
+    groups: Mapping[str, FloatArray],
+    differences: Mapping[str, tuple[float, float, float]],
+) -> Figure:
+    """Each group has one pair's coherence above chance, as (n_subjects, n_frequencies).
+
+    Each difference is given between the ends of its interval.
+    """
+    height = 0.25 + 0.22 * len(differences)
+    figure = new_figure(8, 3.9 + height)
     figure.suptitle(title, fontsize=11)
-    curves, dots = figure.subplots(1, 2, width_ratios=(2, 1))
+    top, bottom = figure.subfigures(2, height_ratios=(3.1, 0.6 + height))
+    curves, dots = top.subplots(1, 2, width_ratios=(2, 1))
+    _intervals(bottom.subplots(), differences)
+    for axes in (curves, dots):
+        axes.axhline(0, color="grey", linewidth=0.6)
     hertz = axis.hertz[axis.low]
     axis.shade(curves)
     for at, (name, own) in enumerate(groups.items()):

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 
+from myomote.coupling.event_sources import check_shares
 from myomote.coupling.spectral.conditions import compare_own_conditions
 from myomote.coupling.spectral.one_subject import Samples, analyse_subject, shares
 from myomote.coupling.spectral.pooling import pool_subjects
@@ -131,6 +132,8 @@ def coherence(
         parts.append(replace(part, heartbeats=n_heartbeats))
         samples += [own] * is_within_person
         del sides
+    if settings.events:
+        check_shares(subjects, settings.events)
     result = parts[0] if len(parts) == 1 else pool_subjects(parts)
     if is_within_person:
         result = compare_own_conditions(result, samples, own_progress[-1])

@@ -8,7 +8,7 @@ import numpy as np
 
 from myomote.arrays import ComplexArray, FloatArray
 from myomote.coupling.joining import warn_of
-from myomote.coupling.spectral import significance
+from myomote.coupling.spectral import doubts, significance
 from myomote.coupling.spectral.canonical import canonical_coherence
 from myomote.coupling.spectral.changes.difference_maps import against_baseline
 from myomote.coupling.spectral.changes.over_time import coherence_over_time
@@ -159,12 +159,18 @@ def analyse_subject(
                 result.name, trials, settings.baseline_s, pairs, n_draws, random(1), next(stages)
             )
             result = replace(result, difference_maps=(own,))
-    if settings.over_time or settings.states:
-        pieces = Pieces(sides, settings.band_hz, result.mains_hz, result.lines_hz)
+    pieces = Pieces(sides, settings.band_hz, result.mains_hz, result.lines_hz)
     if settings.states:
         states = find_states(pieces, pairs, settings.states, settings, random(2), next(stages))
         result = replace(result, states=states)
     if settings.over_time:
         course = coherence_over_time(pieces, pairs, settings, random(3), next(stages))
         result = replace(result, over_time=course)
+    listed = doubts.findings(result.canonical, result.around_event, result.over_time, result.states)
+    if not settings.intermuscular and (at_rest := doubts.there_at_rest(pieces, listed, random(4))):
+        warn_of(
+            subject,
+            f"{' and '.join(map(str, at_rest))} {'are' if at_rest[1:] else 'is'} there while the "
+            f"muscle rests, too. {doubts.advice(settings, len(result.eeg))}",
+        )
     return result, samples

@@ -43,14 +43,23 @@ def band_mask(
     hertz: FloatArray, band_hz: tuple[float, float], lines_hz: tuple[float, ...]
 ) -> BoolArray:
     """The frequencies of a band that are clear of hum and other lines."""
-    inside = (hertz >= band_hz[0]) & (hertz <= band_hz[1]) & ~near_lines(hertz, lines_hz)
+    inside = (hertz >= band_hz[0]) & (hertz <= band_hz[1])
+    band = f"from {band_hz[0]:g} to {band_hz[1]:g} Hz"
     if not inside.any():
+        step = hertz[1] - hertz[0]
         raise MyomoteError(
-            f"No frequency clear of hum and narrow lines lies from {band_hz[0]:g} to "
-            f"{band_hz[1]:g} Hz. Choose a `band_hz` between {hertz[0]:g} and {hertz[-1]:g} Hz"
-            + (", or pass `keep_lines=True`." if set(lines_hz) - set(MAINS_HZ) else ".")
+            f"The frequencies of this analysis are {step:g} Hz apart, and none lies {band}. Give a "
+            f"`band_hz` between {hertz[0]:g} and {hertz[-1]:g} Hz that is {step:g} Hz wide or more."
         )
-    return inside
+    clear: BoolArray = inside & ~near_lines(hertz, lines_hz)
+    if not clear.any():
+        hum_hz = tuple(n * each for each in MAINS_HZ for n in (1, 2) if n * each in lines_hz)
+        is_hum = near_lines(hertz, hum_hz)[inside].all()
+        raise MyomoteError(
+            f"Every frequency {band} lies by {'mains hum' if is_hum else 'a narrow line'}, and is "
+            f"left out. Give a wider `band_hz`{'' if is_hum else ', or pass `keep_lines=True`'}."
+        )
+    return clear
 
 
 def named_pair(
@@ -68,7 +77,7 @@ def _summed(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(first.T @ second.transpose(2, 0, 1)).transpose(1, 2, 0)
 
 
-def _resting(powers: FloatArray) -> BoolArray:
+def resting(powers: FloatArray) -> BoolArray:
     """(n_segments, n_muscles): near its floor, in a muscle that is far above it at other times."""
     levels = np.median(powers, axis=2)
     floor, active = np.percentile(levels, [_FLOOR_PERCENTILE, _ACTIVE_PERCENTILE], axis=0)
@@ -99,7 +108,7 @@ def measure_pairs(
     largest = np.zeros((len(signs), n_frequencies))
     second = whitened(second)
     second_powers = np.abs(second) ** 2
-    rests = _resting(second_powers)
+    rests = resting(second_powers)
     for batch in batches(n_first, max(signs.shape) * n_frequencies):
         own = whitened(first[:, batch]).conj()
         powers = np.abs(own) ** 2

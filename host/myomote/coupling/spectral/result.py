@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from myomote.arrays import BoolArray, FloatArray
-from myomote.coupling.spectral import methods_text, peaks
+from myomote.coupling.spectral import doubts, methods_text, peaks
 from myomote.coupling.spectral.canonical import CanonicalCoherence, canonical_table
 from myomote.coupling.spectral.changes.difference_maps import DifferenceMap
 from myomote.coupling.spectral.changes.over_time import TimeCoherence
@@ -19,7 +19,6 @@ from myomote.coupling.spectral.comparison import Difference, difference_tables
 from myomote.coupling.spectral.events import EventCoherence
 from myomote.coupling.spectral.pairs import band_mask, tested_pairs
 from myomote.coupling.spectral.peaks import Peak
-from myomote.coupling.spectral.reference import FEWEST_FOR_LAPLACIAN
 from myomote.coupling.spectral.settings import CoherenceSettings
 from myomote.coupling.spectral.significance import Evidence, check_alpha
 from myomote.coupling.spectral.table import PAIR, Table
@@ -31,8 +30,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from myomote.coupling.figures.coherence import Frequencies
-
-_AT_REST_P = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,18 +193,12 @@ class Coherence:
         is_wide = len(everywhere) >= 4 and everywhere.min() > max(self.limit(), best.coherence / 2)
         if is_wide:
             signs.append("is about as high in every EEG channel")
-        if self._at_rest is not None and self._at_rest[a, b, at] <= _AT_REST_P:
+        if self._at_rest is not None and self._at_rest[a, b, at] <= doubts.AT_REST_P:
             signs.append(f"is there while {best.emg} rests, too")
         if signs and best.significant and not self.settings.intermuscular:
-            can_laplace = (
-                self.settings.reference != "laplacian" and len(self.eeg) >= FEWEST_FOR_LAPLACIAN
-            )
-            remedies = ['`reference="laplacian"`'] * can_laplace
-            remedies += ["`remove_heartbeats=True`"] * (not self.settings.remove_heartbeats)
             notices.append(
-                f"The peak of {self.name} at {best.hz:g} Hz {' and '.join(signs)}. That suggests "
-                "the heartbeat, a machine, movement or a shared reference, and not the motor "
-                f"cortex. {'Try ' + ' or '.join(remedies) if remedies else 'Check the leads'}."
+                f"The peak of {self.name} at {best.hz:g} Hz {' and '.join(signs)}. "
+                + doubts.advice(self.settings, len(self.eeg))
             )
         for notice in notices:
             warnings.warn(notice, MyomoteWarning, stacklevel=3)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from myomote.coupling.spectral.changes.markov import Observations, first_guess, 
 from myomote.coupling.spectral.changes.pieces import STEP_HZ, Pieces
 from myomote.coupling.spectral.comparison import Difference, difference_tables
 from myomote.coupling.spectral.contrast import Terms, compare_sets
-from myomote.coupling.spectral.pairs import band_mask, named_pair
+from myomote.coupling.spectral.pairs import band_mask, named_pair, tested_pairs
 from myomote.coupling.spectral.settings import CoherenceSettings
 from myomote.coupling.spectral.table import PAIR, Table
 from myomote.errors import MyomoteError
@@ -67,7 +67,7 @@ class States:
     differences: tuple[Difference, ...]
 
     def visits(self) -> list[tuple[float, float, int]]:
-        """The start and the end in seconds, and the state's number, of each stay in a state."""
+        """Each stay in a state: its start and end on the clock of `times_s`, and its number."""
         edges_s = (2 * self.times_s[0] * np.arange(len(self.times_s) + 1)).round(3).tolist()
         return sorted(
             (edges_s[start], edges_s[stop], state)
@@ -75,21 +75,20 @@ class States:
             for start, stop in true_runs(self.active == state)
         )
 
-    def _best_pair(self, p: FloatArray, values: FloatArray) -> tuple[int, int]:
-        heights = values[..., band_mask(self.hertz, self.band_hz, ())].max(axis=-1)
-        order = np.lexsort((-heights.ravel(), p.ravel()))
-        pairs = (divmod(at, len(self.emg)) for at in order.tolist())
-        return next((a, b) for a, b in pairs if self.eeg != self.emg or a < b)
+    def plot(self, eeg: str | None = None, emg: str | None = None, alpha: float = 0.05) -> "Figure":
+        """Draw when each state was active, and their spectra in one pair of channels.
 
-    def plot(self, eeg: str | None = None, emg: str | None = None) -> "Figure":
-        """Draw when each state was active, and their spectra, by default in the best pair.
-
-        Returns a matplotlib figure.
+        By default that is the pair in which the states differ most or, if the p of that is above
+        `alpha`, the pair with the best peak. Returns a matplotlib figure.
         """
         from myomote.coupling.figures.over_time import hidden_states
 
-        best = self._best_pair(self.p.min(axis=0), self.values.max(axis=0))
-        a, b = named_pair((self.eeg, self.emg), eeg, emg, best)
+        most = min(self.differences, key=lambda each: (each.p, -abs(each.t)))
+        peak = min(state_peaks(self), key=lambda each: (each.p, -each.coherence))
+        best = most if most.p <= alpha else peak
+        a, b = named_pair(
+            (self.eeg, self.emg), eeg, emg, (self.eeg.index(best.eeg), self.emg.index(best.emg))
+        )
         return hidden_states(
             f"{self.eeg[a]} with {self.emg[b]}",
             (self.times_s, np.where(self.active[:, None] > 0, self.chances, np.nan)),
@@ -102,24 +101,31 @@ class States:
         return "".join(table.html() for table in state_tables("the subject", self, PAIR, 4))
 
 
+class StatePeak(NamedTuple):
+    eeg: str
+    emg: str
+    hz: float
+    coherence: float
+    p: float
+
+
+def state_peaks(found: States) -> Iterator[StatePeak]:
+    """Each state's highest value in the band, in the pair with the smallest p."""
+    band = band_mask(found.hertz, found.band_hz, ())
+    pairs = np.argwhere(tested_pairs(found.p.shape[1:], found.eeg == found.emg)).tolist()
+    for p, values in zip(found.p, found.values[..., band], strict=True):
+        _, _, a, b = min((p[a, b], -values[a, b].max(), a, b) for a, b in pairs)
+        hz = found.hertz[band][values[a, b].argmax()]
+        yield StatePeak(found.eeg[a], found.emg[b], hz, values[a, b].max(), p[a, b])
+
+
 def state_tables(name: str, found: States, pair: tuple[str, str], most: int) -> Iterator[Table]:
-    band, rows = band_mask(found.hertz, found.band_hz, ()), []
-    for state, (p, values) in enumerate(zip(found.p, found.values, strict=True), 1):
+    rows = []
+    for state, peak in enumerate(state_peaks(found), 1):
         stays = [end - start for start, end, own in found.visits() if own == state]
         share = (found.active == state).sum() / (found.active > 0).sum()
-        a, b = found._best_pair(p, values)
-        own = values[a, b, band]
-        peak = f"{found.hertz[band][own.argmax()]:g}", f"{own.max():.4f}", f"{p[a, b]:.3g}"
-        rows.append(
-            [
-                state,
-                f"{share:.0%}",
-                f"{np.mean(stays or [0]):.1f}",
-                found.eeg[a],
-                found.emg[b],
-                *peak,
-            ]
-        )
+        numbers = f"{peak.hz:g}", f"{peak.coherence:.4f}", f"{peak.p:.3g}"
+        rows.append([state, f"{share:.0%}", f"{np.mean(stays or [0]):.1f}", *peak[:2], *numbers])
     yield Table(
         f"Hidden states of {name}, each with its best peak in data that did not choose the states:",
         ("state", "time", "mean stay (s)", *pair, "Hz", "above chance", "p"),
