@@ -13,10 +13,10 @@ from myomote.functional import fit_curves
 from myomote.functional.design.formula import parse_formula
 from myomote.functional.design.matrix import Design
 from myomote.functional.design.observations import read_observations
+from myomote.functional.estimators.anova import f_curve
 from myomote.functional.estimators.smoothing import Smoother
+from myomote.functional.estimators.spline_errors import SplineProjector
 from myomote.functional.estimators.spline_model import SplineModel, Totals
-from myomote.functional.inference.anova import f_curve
-from myomote.functional.inference.spline_errors import SplineProjector
 from myomote_sim.studies.curves import simulate_curves
 
 

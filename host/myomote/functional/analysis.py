@@ -17,11 +17,11 @@ from myomote.functional.design.formula import parse_formula, variables_of
 from myomote.functional.design.hypotheses import list_hypotheses
 from myomote.functional.design.matrix import Design
 from myomote.functional.design.observations import CurveTable, Observations, read_observations
+from myomote.functional.estimators.anova import FCurve, f_curve
 from myomote.functional.estimators.estimate import Estimate
 from myomote.functional.estimators.pointwise import PointwiseFit, fit_pointwise
 from myomote.functional.estimators.spline import Criterion, fit_spline
 from myomote.functional.estimators.two_step import fit_two_step
-from myomote.functional.inference.anova import FCurve, f_curve
 from myomote.functional.inference.summary import describe, summarise
 from myomote.functional.inference.whole_curve import WholeCurveTest, WholeCurveTester
 from myomote.notebook import html_table
@@ -76,21 +76,46 @@ class CurveAnalysis:
 
         The levels of a factor are drawn on top of each other. Returns a matplotlib figure.
         """
-        from myomote.functional import figures
-
         if effect is None:
-            return figures.f_curves(self, list(self.pointwise))
+            return draw_tests(self, list(self.pointwise))
         if effect not in self.curve_names:
             raise MyomoteError(f"Choose an `effect` from {', '.join(self.curve_names)}.")
         if not self.estimates:
-            return figures.f_curves(self, [effect])
-        is_factor = effect in (each.name for each in figures.factors(self.data))
-        draw = figures.level_means if is_factor else figures.effect_curves
-        return draw(self, self.curve_names[effect][: figures.SHOWN_CURVES])
+            return draw_tests(self, [effect])
+        variable = self.data.variables.get(effect)
+        return draw_curves(self, effect, as_means=variable is not None and variable.numbers is None)
 
     def _repr_html_(self) -> str:
-        header, rows = summarise(self)
+        header, rows = summarise(self.data.time_name, self.pointwise, self.whole_curve)
         return html_table("Which effects, and when", rows, header)
+
+
+def draw_tests(found: CurveAnalysis, effects: Sequence[str]) -> "Figure":
+    from myomote.functional.figures import FPanel, Labels, f_curves
+
+    panels, spline = {}, found.estimates.get("spline")
+    for effect in effects:
+        curve, test = found.pointwise[effect], found.whole_curve.get(effect)
+        limits = curve.critical(found.alpha), test.threshold if test else None
+        smooth = (spline.time, spline.tests[effect].F) if spline else None
+        panels[effect] = FPanel(curve.time, curve.F, *limits, smooth)
+    return f_curves(Labels(found.data.time_name, found.data.response_name), panels, found.alpha)
+
+
+def draw_curves(found: CurveAnalysis, effect: str, as_means: bool) -> "Figure":
+    """An effect's own curves or, for a factor, the mean plus each."""
+    from myomote.functional import figures
+
+    ribbons = {
+        method: {
+            name: figures.Ribbon(each.time, band.lower, band.estimate, band.upper)
+            for name in found.curve_names[effect][: figures.SHOWN_CURVES]
+            for band in [(each.means if as_means else each.effects)[name]]
+        }
+        for method, each in found.estimates.items()
+    }
+    draw = figures.level_means if as_means else figures.effect_curves
+    return draw(figures.Labels(found.data.time_name, found.data.response_name), ribbons)
 
 
 def _check_settings(

@@ -6,8 +6,8 @@ import numpy as np
 
 from myomote.cli import output
 from myomote.functional.analysis import CurveAnalysis
+from myomote.functional.estimators.anova import Band, FCurve
 from myomote.functional.estimators.estimate import Estimate
-from myomote.functional.inference.anova import Band, FCurve
 from myomote.functional.inference.summary import summarise
 from myomote.localization import SourceStrength
 
@@ -69,7 +69,9 @@ def show_analysis(analysis: CurveAnalysis, as_json: bool) -> None:
     if as_json:
         output.result_json(_document(analysis))
     else:
-        output.result_table(*summarise(analysis))
+        output.result_table(
+            *summarise(analysis.data.time_name, analysis.pointwise, analysis.whole_curve)
+        )
 
 
 def show_sources(found: SourceStrength, as_json: bool) -> None:

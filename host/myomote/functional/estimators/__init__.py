@@ -1,1 +1,1 @@
-"""Fitting the functional mixed model."""
+"""Fitting the functional mixed model, with its F tests and bands at each time."""

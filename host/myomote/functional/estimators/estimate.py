@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from myomote.arrays import FloatArray
-from myomote.functional.inference.anova import Band, FCurve
+from myomote.functional.estimators.anova import Band, FCurve
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from myomote.errors import MyomoteError
 from myomote.functional.design.estimability import rank_fault
 from myomote.functional.design.matrix import Design
 from myomote.functional.design.observations import Observations
+from myomote.functional.estimators.anova import Projection
 from myomote.functional.estimators.reml import InterceptModel
-from myomote.functional.inference.anova import Projection
 
 
 @dataclass(frozen=True, eq=False)

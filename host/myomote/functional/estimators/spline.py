@@ -11,11 +11,11 @@ from myomote.errors import MyomoteError
 from myomote.functional.design.hypotheses import Hypothesis
 from myomote.functional.design.matrix import Design
 from myomote.functional.design.observations import Observations
+from myomote.functional.estimators.anova import Band, denominator_df, f_curve, t_band
 from myomote.functional.estimators.estimate import Estimate
 from myomote.functional.estimators.pointwise import cell_numbers
+from myomote.functional.estimators.spline_errors import SplineProjector
 from myomote.functional.estimators.spline_model import SplineFit, SplineModel, Totals
-from myomote.functional.inference.anova import Band, denominator_df, f_curve, t_band
-from myomote.functional.inference.spline_errors import SplineProjector
 
 Criterion: TypeAlias = Literal["aic", "bic"]
 

@@ -9,10 +9,10 @@ from myomote.functional.design.estimability import between_subject_space
 from myomote.functional.design.formula import term_name
 from myomote.functional.design.matrix import Design
 from myomote.functional.design.observations import Observations
+from myomote.functional.estimators.anova import Band, FCurve, t_band
 from myomote.functional.estimators.estimate import Estimate
 from myomote.functional.estimators.pointwise import PointwiseFit
 from myomote.functional.estimators.smoothing import Smoother
-from myomote.functional.inference.anova import Band, FCurve, t_band
 
 
 def _by_subject(

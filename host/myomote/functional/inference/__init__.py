@@ -1,1 +1,1 @@
-"""Tests and confidence bands for a fitted model."""
+"""The test of whole curves, and the summary of all tests."""

@@ -1,32 +1,31 @@
 """One line for each effect: whether it is there, and when."""
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from myomote import __version__
 from myomote.arrays import true_runs
 from myomote.functional.design.observations import Observations
+from myomote.functional.estimators.anova import FCurve
+from myomote.functional.inference.whole_curve import WholeCurveTest
 
-if TYPE_CHECKING:
-    from myomote.functional.analysis import CurveAnalysis
 
-
-def summarise(analysis: "CurveAnalysis") -> tuple[list[str], list[list[str]]]:
+def summarise(
+    time_name: str, pointwise: Mapping[str, FCurve], whole_curve: Mapping[str, WholeCurveTest]
+) -> tuple[list[str], list[list[str]]]:
     """The header and the rows of a table."""
-    time_name = analysis.data.time_name
     header = ["effect", "largest pointwise F", "df", f"at {time_name}"]
-    if analysis.whole_curve:
+    if whole_curve:
         header += ["whole-curve p", "threshold", f"above it at {time_name}"]
     else:
         header += ["uncorrected p"]
     rows = []
-    for effect, curve in analysis.pointwise.items():
+    for effect, curve in pointwise.items():
         at, time = curve.F.argmax(), curve.time
         df = f"{curve.df_num}, {curve.df_den[at]:.1f}"
         row = [effect, f"{curve.F[at]:.2f}", df, f"{time[at]:g}"]
-        if test := analysis.whole_curve.get(effect):
+        if test := whole_curve.get(effect):
             periods = [
                 f"{time[start]:g}" + (f" to {time[stop - 1]:g}" if stop > start + 1 else "")
                 for start, stop in true_runs(np.isin(time, test.times))

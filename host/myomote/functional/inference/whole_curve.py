@@ -16,8 +16,8 @@ from myomote.functional.design.estimability import between_subject_space
 from myomote.functional.design.hypotheses import Hypothesis
 from myomote.functional.design.matrix import Design
 from myomote.functional.design.observations import Observations
+from myomote.functional.estimators.anova import FCurve, wald_f
 from myomote.functional.estimators.pointwise import Layout, PointwiseFit, cell_numbers
-from myomote.functional.inference.anova import FCurve, wald_f
 from myomote.functional.inference.permutation import LevelShuffler, PermutedLayout, relabelled
 from myomote.progress import Progress
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import linalg
 
 from myomote.arrays import FloatArray
+from myomote.functional.estimators.anova import Projection
 from myomote.functional.estimators.spline_model import SplineFit, SplineModel
-from myomote.functional.inference.anova import Projection
 
 _PART_NUMBERS = 2_000_000
 
