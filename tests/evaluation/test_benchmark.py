@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sklearn.impute import SimpleImputer
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.svm import SVC
 
 import myomote
 from myomote.evaluation.protocols import PROTOCOLS, plan_rounds
@@ -135,6 +137,45 @@ def test_mistakes_are_named(cli, sessions, options, cause):
     outcome = cli("benchmark", sessions, "--jobs=1", *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+def test_a_second_run_leaves_no_table_of_the_first_and_names_its_figures(cli, sessions, tmp_path):
+    words = ("benchmark", sessions, "--gesture=0,1", "--protocol=session", "--jobs=1")
+    words += ("--pipeline=td+lda", "--paper", tmp_path)
+    (tmp_path / "benchmark_notes.md").write_text("mine")
+    assert cli(*words, "--pipeline=td+knn").status == 0
+    first = {file.name for file in tmp_path.iterdir()}
+    (tmp_path / "benchmark_09_curve.svg").write_text("<dc:title>Myomote</dc:title>")
+    outcome = cli(*words, "--overwrite", "--figures", tmp_path)
+    gone = first - {file.name for file in tmp_path.iterdir()}
+    assert gone == {f"benchmark_tests.{ending}" for ending in ("csv", "md", "tex")}
+    assert outcome.err.endswith("not this one: benchmark_09_curve.svg.\n")
+
+
+@pytest.mark.parametrize("value", [np.nan, -np.inf])
+@pytest.mark.parametrize("classifier", ["lda", "rlda", "knn", "mkl", SVC()])
+def test_features_that_are_no_numbers_are_named(sessions, value, classifier):
+    def spoilt(segments):
+        rows = np.log([each.std(axis=0) for each in segments])
+        rows[0, 0] = value
+        return rows
+
+    mine = {"mine": (FunctionTransformer(spoilt), classifier)}
+    with pytest.raises(myomote.MyomoteError, match="s01, mine: Your features hold NaN or inf"):
+        myomote.benchmark(sessions, mine, subject="s01", session=1, gesture=["0", "1"])
+
+
+def test_a_nan_in_a_test_trial_is_named_unless_the_pipeline_fills_it(sessions):
+    def spoilt(segments):
+        rows = np.log([each.std(axis=0) for each in segments])
+        rows[0, 0] = np.nan if len(rows) == 2 else rows[0, 0]
+        return rows
+
+    chosen = {"subject": "s01", "session": 1, "gesture": ["0", "1"]}
+    with pytest.raises(myomote.MyomoteError, match="Your features hold NaN"):
+        myomote.benchmark(sessions, FunctionTransformer(spoilt), **chosen)
+    filled = make_pipeline(FunctionTransformer(spoilt), SimpleImputer(), SVC())
+    assert myomote.benchmark(sessions, {"filled": filled}, **chosen).accuracy["filled"] > 0.8
 
 
 def test_a_trial_listed_twice_is_refused(cli, sessions):

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 from html import unescape
 
 import markdown
@@ -14,6 +15,8 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 import myomote
 from myomote.evaluation.scores import Outcome, Score
+from myomote.notebook import Table
+from myomote.reports.table_forms import latex
 
 NAMES = ["td+lda", "td+svm", "[my_3f]+lda", r"*a|b* 5% & #{x}~^\ <b>$y$"]
 RIGHT = np.random.default_rng(0).integers(50, 70, (4, 6)) + 5 * np.arange(4)[:, None]
@@ -66,6 +69,15 @@ def test_latex_has_the_grid_and_no_active_sign():
     assert lines[6] == rf"{{[}}my\_3f] & {cell[2]} &  \\"
     name = made_result().table(form="latex").splitlines()[5].split(" & ")[0]
     assert not re.search(r"[&%$#_~^<>|\\]", re.sub(r"\\[&%$#_{}]|\\text[a-z]+\{\}", "", name))
+
+
+def test_latex_says_what_names_in_other_scripts_need():
+    with warnings.catch_warnings(action="error"):
+        assert "XeLaTeX" not in latex(Table("Names", ["name"], [["Zoë – Škoda ± 1"]]))
+    with pytest.warns(myomote.MyomoteWarning, match="XeLaTeX"):
+        lines = latex(Table("Names", ["name"], [["握拳"]])).splitlines()
+    assert re.match(r"% .*XeLaTeX.*\\usepackage\{ctex\}", lines[1])
+    assert r"握拳 \\" in lines
 
 
 def test_the_confusion_figure_shows_each_rows_shares():

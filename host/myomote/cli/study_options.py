@@ -57,11 +57,14 @@ class FigureFiles:
     command: str
     kind: str
 
+    def _present(self, folder: Path) -> list[Path]:
+        return sorted(folder.glob(f"{self.command}_[0-9][0-9]_*.{self.kind}"))
+
     def check(self, inputs: Iterable[PathLike], overwrite: bool) -> None:
         """The titles depend on the result, so every file that is named like a figure is checked."""
         if self.folder is not None:
             require_writable(self.folder / self.command)
-            paths = sorted(self.folder.glob(f"{self.command}_[0-9][0-9]_*.{self.kind}"))
+            paths = self._present(self.folder)
             own = dict.fromkeys([None, *paths], has_mark(_OWN_FIGURE))
             check_outputs(*paths, inputs=inputs, overwrite=overwrite, own=own)
 
@@ -70,10 +73,18 @@ class FigureFiles:
             return
         from myomote.figures import save_figure
 
+        earlier = set(self._present(self.folder))
         for number, picture in enumerate(itertools.islice(pictures, 99), 1):
             title = re.sub(r"[\W_]+", "-", picture.title.casefold()).strip("-")[:60]
-            with atomic_write(
-                self.folder / f"{self.command}_{number:02}_{title}.{self.kind}"
-            ) as file:
+            path = self.folder / f"{self.command}_{number:02}_{title}.{self.kind}"
+            with atomic_write(path) as file:
                 save_figure(picture.figure, file, self.kind, for_print=True)
+            earlier.discard(path)
         output.note(f"Wrote the figures to {self.folder}")
+        warn_of_leftovers(earlier)
+
+
+def warn_of_leftovers(paths: Iterable[Path]) -> None:
+    """They may be another subject's, so they are kept."""
+    if names := sorted(path.name for path in paths if path.is_file()):
+        output.warn(f"These files are from an earlier run, and not this one: {', '.join(names)}.")

@@ -1,6 +1,8 @@
 """A user's scikit-learn estimators in the place of one of our pipelines."""
 
-from collections.abc import Mapping, Sequence
+import contextlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -16,6 +18,20 @@ from myomote.gestures.pipelines import Pipeline, Settings
 from myomote.gestures.training.examples import Examples
 
 
+@contextlib.contextmanager
+def _naming_bad_features() -> Iterator[None]:
+    """Some classifiers take NaN, so it is no mistake until one refuses it."""
+    try:
+        yield
+    except ValueError as error:
+        if not re.search("contains? (NaN|inf)", str(error)):
+            raise
+        raise MyomoteError(
+            "Your features hold NaN or infinite values, which the classifier cannot take. Look "
+            "for a division by 0 or a logarithm of 0, or add scikit-learn's SimpleImputer."
+        ) from error
+
+
 @dataclass(frozen=True, eq=False)
 class OwnDecision:
     """Like a `Decision`, but it takes the segments themselves."""
@@ -23,6 +39,7 @@ class OwnDecision:
     estimator: Any
     takes_arrays: bool
 
+    @_naming_bad_features()
     def scores(self, segments: Any) -> FloatArray:
         """A column for each class, from the finest answer that the estimator gives."""
         given, estimator = segments if self.takes_arrays else list(segments), self.estimator
@@ -83,6 +100,7 @@ class OwnPipeline:
     def tune(self, items: Items) -> Settings:
         return {}
 
+    @_naming_bad_features()
     def fit(self, items: Items, settings: Settings, drift: FloatArray | None = None) -> Self:
         steps = [step if isinstance(step, str) else clone(step, safe=False) for step in self.steps]
         if isinstance(steps[0], str):
@@ -92,6 +110,7 @@ class OwnPipeline:
         fitted = make_pipeline(*steps).fit(self.segments_of(items.features), items.labels)
         return replace(self, fitted=fitted)
 
+    @_naming_bad_features()
     def predict(self, numbers: FloatArray) -> LabelArray:
         return np.asarray(self.fitted.predict(self.segments_of(numbers)))
 

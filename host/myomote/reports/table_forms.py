@@ -1,8 +1,10 @@
 """A table as CSV, Markdown or LaTeX. Names that users chose come out as they were written."""
 
 import re
+import warnings
 from collections.abc import Callable, Sequence
 
+from myomote.errors import MyomoteWarning
 from myomote.files import PathLike, atomic_write
 from myomote.notebook import Table
 from myomote.recordings.text.tables import csv_text, write_table
@@ -20,6 +22,11 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "±": r"$\pm$",
     }
+)
+_BEYOND_PDFLATEX = re.compile("[^\0-\u017f\u2010-\u2026€]")
+_OTHER_SCRIPTS = (
+    "Some names are not in Latin letters, which pdflatex refuses. Compile with XeLaTeX or "
+    "LuaLaTeX and a font that has them; for Chinese, \\usepackage{ctex} does that."
 )
 
 
@@ -48,6 +55,9 @@ def latex(table: Table) -> str:
         *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
         r"\end{tabular}",
     ]
+    if any(map(_BEYOND_PDFLATEX.search, (header, *rows))):
+        warnings.warn(_OTHER_SCRIPTS, MyomoteWarning, stacklevel=1)
+        lines.insert(1, f"% {_OTHER_SCRIPTS}")
     return "\n".join(lines) + "\n"
 
 

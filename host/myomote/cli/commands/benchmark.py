@@ -6,7 +6,7 @@ import typer
 
 from myomote.cli import gesture_options, options, output, study_options
 from myomote.cli.workers import workers
-from myomote.files import check_outputs, is_report, require_writable
+from myomote.files import check_outputs, is_report
 
 _ENDINGS = (".csv", ".md", ".tex")
 
@@ -85,17 +85,17 @@ def command(
     from myomote.interface.benchmarking import benchmark as run_benchmark
     from myomote.recordings.text.tables import write_table
     from myomote.recordings.trials.lists import read_trials, trial_source
-    from myomote.reports.benchmark.result import drawings_of, tables_of, write_report
+    from myomote.reports.benchmark.result import TABLES, drawings_of, tables_of, write_report
 
     listed = read_trials(data, rate=rate)
     inputs = [*map(trial_source, data), *(trial.file for trial in listed)]
     own = {report: is_report("benchmark.html")}
-    earlier = (
-        [f for f in sorted(paper.glob("benchmark_*")) if f.suffix in _ENDINGS] if paper else []
-    )
-    check_outputs(report, csv, *earlier, inputs=inputs, overwrite=overwrite, own=own)
-    if paper:
-        require_writable(paper / "benchmark")
+    papers = {
+        paper / f"benchmark_{name.replace(' ', '-')}{ending}": name
+        for name, ending in itertools.product(TABLES, _ENDINGS)
+        if paper
+    }
+    check_outputs(report, csv, *papers, inputs=inputs, overwrite=overwrite, own=own)
     figure_files = study_options.FigureFiles(figures, "benchmark", figure_format)
     figure_files.check(inputs, overwrite)
     with workers(jobs, scheduler), output.progress_bar("Reading and fitting") as progress:
@@ -137,9 +137,12 @@ def command(
         benchmark.settings["data"] = ", ".join(data)
         write_report(report, benchmark)
     if paper:
-        for name, ending in itertools.product(tables_of(benchmark), _ENDINGS):
-            file = paper / f"benchmark_{name.replace(' ', '-')}{ending}"
-            benchmark.save(file, name, overwrite=True)
+        tables = tables_of(benchmark)
+        for file, name in papers.items():
+            if name in tables:
+                benchmark.save(file, name, overwrite=True)
+            else:  # An earlier run's table would pass for one of this run.
+                file.unlink(missing_ok=True)
         output.note(f"Wrote the tables to {paper}")
     if figures:
         from myomote.reports.page import Picture

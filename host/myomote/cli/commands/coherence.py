@@ -108,11 +108,12 @@ def command(
     if window is not None and not over_time:
         raise MyomoteError("--window belongs to --over-time. Add that, or use --segment.")
     wanted = {"spectra": True, "over_time": over_time, "states": states}
-    tables = {
+    named = {
         kind: out if kind == "spectra" else out.with_stem(f"{out.stem}_{kind}")
         for kind in wanted
-        if out and wanted[kind]
+        if out
     }
+    tables = {kind: path for kind, path in named.items() if wanted[kind]}
     own = {report: is_report("coherence.html")}
     own |= {path: has_mark(_HEADERS[kind]) for kind, path in tables.items()}
     files = study_options.FigureFiles(figures, "coherence", figure_format)
@@ -159,6 +160,7 @@ def command(
         for kind, path in tables.items():
             TABLE_WRITERS[kind](path, result, alpha)
             output.note(f"Wrote {path}")
+        study_options.warn_of_leftovers({*named.values()} - {*tables.values()})
         if report:
             write_report(report, result, alpha, file.name, shown, study_options.reworded(warnings))
             output.note(f"Wrote {report}")

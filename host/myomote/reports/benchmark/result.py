@@ -17,6 +17,12 @@ from myomote.reports.table_forms import FORM_OF_ENDING, FORMS, save_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+TABLES = (
+    *("pipelines", "grid", "tests", "curve", "chosen channels", "chosen gestures"),
+    *("subjects", "gestures", "sessions", "confusion"),
+)
+"""All that a result can have."""
+
 _FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 _BREAKDOWNS = ("subject", "gesture", "session")
 _NEEDS = {
@@ -241,7 +247,7 @@ def tables_of(result: Benchmark, pipeline: str | None = None) -> dict[str, Table
         **{f"{by}s": tables.breakdown_table(by, _shares(shown, by)) for by in _breakdowns(result)},
         "confusion": tables.confusion_table(shown[0], result.labels),
     }
-    return {name: table for name, table in found.items() if table.rows}
+    return {name: found[name] for name in TABLES if name in found and found[name].rows}
 
 
 def drawings_of(
