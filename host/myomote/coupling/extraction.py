@@ -9,13 +9,9 @@ import numpy as np
 from myomote.arrays import BoolArray, FloatArray
 from myomote.coupling import features, montage
 from myomote.coupling.features import Feature
-from myomote.coupling.joining import common_duration, join_periods
+from myomote.coupling.joining import EEG_RATE, common_duration, join_periods
 from myomote.coupling.overlap import merge_overlaps
-from myomote.coupling.preprocess import (
-    EEG_RATE,
-    prepare_eeg,
-    prepare_emg,
-)
+from myomote.coupling.preprocess import prepare_eeg, prepare_emg
 from myomote.coupling.settings import Settings
 from myomote.coupling.study import SLACK_S, Modality, Subject, Subjects, naming, restricted
 from myomote.errors import MyomoteError, MyomoteWarning

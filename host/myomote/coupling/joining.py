@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import signal
 
 from myomote.arrays import BoolArray, FloatArray, IntArray, true_runs
 from myomote.coupling.study import NAMES, SLACK_S, Modality, Period, Subject
@@ -12,6 +13,8 @@ from myomote.dsp.quality import flat_channels
 from myomote.dsp.resampling import resample
 from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.recordings.recording import Annotation
+
+EEG_RATE = 250.0
 
 _MARGIN_S = 2.0
 """What is filtered beyond each end of a period, where the file has it, to let filters settle."""
@@ -53,6 +56,18 @@ def batches(count: int, size_of_each: int) -> list[slice]:
     """Runs of channels, or of anything else, that are small enough to be copied and worked on."""
     step = max(1, _VALUES_AT_ONCE // max(1, size_of_each))
     return [slice(at, min(at + step, count)) for at in range(0, count, step)]
+
+
+def zero_phase(sections: FloatArray, signals: FloatArray, rate: float) -> FloatArray:
+    padding = min(len(signals) - 1, round(rate))
+    filtered: FloatArray = signal.sosfiltfilt(sections, signals, axis=0, padlen=padding)
+    return filtered
+
+
+def centred(signals: FloatArray, rate: float) -> FloatArray:
+    """Without the offset, which resampling would turn into a ripple."""
+    without_offset: FloatArray = signals - signals.mean(axis=0)
+    return without_offset
 
 
 def warn_of(subject: Subject, text: str) -> None:

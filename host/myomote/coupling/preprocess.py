@@ -8,7 +8,7 @@ from scipy import signal
 
 from myomote.arrays import FloatArray
 from myomote.coupling import artefacts, montage
-from myomote.coupling.joining import Joined, join_periods, warn_of
+from myomote.coupling.joining import EEG_RATE, Joined, centred, join_periods, warn_of, zero_phase
 from myomote.coupling.settings import Regions
 from myomote.coupling.study import Subject
 from myomote.dsp.filters import MIN_EMG_RATE, design_emg_filter
@@ -16,22 +16,9 @@ from myomote.dsp.hum import find_hum
 from myomote.dsp.quality import flat_channels
 from myomote.errors import MyomoteError, MyomoteWarning
 
-EEG_RATE = 250.0
 EEG_BAND_HZ = (1.0, 70.0)
 
 _NOTCH_QUALITY = 30.0
-
-
-def zero_phase(sections: FloatArray, signals: FloatArray, rate: float) -> FloatArray:
-    padding = min(len(signals) - 1, round(rate))
-    filtered: FloatArray = signal.sosfiltfilt(sections, signals, axis=0, padlen=padding)
-    return filtered
-
-
-def centred(signals: FloatArray, rate: float) -> FloatArray:
-    """Without the offset, which resampling would turn into a ripple."""
-    without_offset: FloatArray = signals - signals.mean(axis=0)
-    return without_offset
 
 
 def _filtered_eeg(subject: Subject, columns: list[int]) -> Joined:

@@ -4,6 +4,7 @@ Only the first data set, the EEG, is moved against the others: EMG and force are
 case. Whatever looks at more than one data set is fitted anew for each permutation and each fold.
 """
 
+import functools
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import joblib
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from myomote.arrays import FloatArray
 from myomote.coupling.inference.exchangeable import N_BLOCKS, exchangeable, guarded_blocks
@@ -112,8 +113,14 @@ class Rearrangements:
         return _statistic(scores, self._null), scores[0]
 
 
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding them among the loaded libraries takes longer than a small test."""
+    return ThreadpoolController()
+
+
 def _null_statistics(rearrangements: Rearrangements, numbers: Sequence[int]) -> FloatArray:
-    with threadpool_limits(1), warnings.catch_warnings():
+    with _thread_pools().limit(limits=1), warnings.catch_warnings():
         warnings.simplefilter("ignore", MyomoteWarning)
         return np.array([rearrangements.fit(number)[0] for number in numbers])
 

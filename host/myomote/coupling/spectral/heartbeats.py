@@ -10,8 +10,7 @@ from scipy.sparse.linalg import splu
 
 from myomote.arrays import FloatArray
 from myomote.coupling import montage
-from myomote.coupling.joining import batches, in_recordings, join_periods
-from myomote.coupling.preprocess import centred, zero_phase
+from myomote.coupling.joining import batches, centred, in_recordings, join_periods, zero_phase
 from myomote.coupling.study import Modality, Period, Subject
 
 _RATE = 250.0

@@ -8,9 +8,17 @@ from scipy import fft, signal
 from myomote.arrays import BoolArray, ComplexArray, FloatArray, IntArray, true_runs
 from myomote.coupling import montage
 from myomote.coupling.event_sources import with_events
-from myomote.coupling.joining import Joined, batches, common_duration, join_periods, warn_of
+from myomote.coupling.joining import (
+    EEG_RATE,
+    Joined,
+    batches,
+    centred,
+    common_duration,
+    join_periods,
+    warn_of,
+    zero_phase,
+)
 from myomote.coupling.overlap import merge_overlaps
-from myomote.coupling.preprocess import EEG_RATE, centred, zero_phase
 from myomote.coupling.spectral.heartbeats import has_heartbeats, remove_heartbeats
 from myomote.coupling.spectral.lines import distinct, find_lines
 from myomote.coupling.spectral.reference import derivations

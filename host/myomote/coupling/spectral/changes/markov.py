@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
-from sklearn.cluster import KMeans
-from sklearn.utils.extmath import randomized_svd
 
 from myomote.arrays import ComplexArray, FloatArray
 from myomote.coupling.spectral.changes.pieces import N_TAPERS
@@ -69,6 +67,9 @@ def forward_backward(
 
 def first_guess(seen: Observations, n_states: int, seed: int) -> FloatArray:
     """Clusters of the ways in which the cross-spectra change slowly."""
+    from sklearn.cluster import KMeans
+    from sklearn.utils.extmath import randomized_svd
+
     slow = ndimage.uniform_filter1d(seen.cross.view(np.float32), _USUAL_STAY, axis=0)
     # A pair that is coupled some of the time shows it in the whole, and is searched first.
     over_chance = np.abs(seen.cross.sum(axis=0)) ** 2 / (np.abs(seen.cross) ** 2).sum(axis=0)
