@@ -56,16 +56,18 @@ def test_from_simulation_to_report_and_tables(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "is_planted"),
     [
-        ("--features", "coherence", "--method", "three-step", "--variance", 0.9),
-        ("--features", "energy", "--method", "jmsf", "--null", "block"),
-        ("--regions", "channels", "--method", "cca", "--no-clean", "--window", 800, "--step", 100),
+        ("--features coherence --method three-step --variance 0.9", True),
+        ("--features energy --method jmsf --null block", False),
+        ("--regions channels --method cca --no-clean --window 800 --step 100", True),
     ],
 )
-def test_other_features_and_settings(cli, folder, options):
-    first = cli("couple", folder / "study.csv", *QUICK, *options, "--json").json["components"][0]
-    assert 0 < first["p"] <= 1
+def test_other_features_and_settings_find_what_is_planted(cli, folder, options, is_planted):
+    """Effort changes how regions go together, and no band's energy."""
+    words = ("couple", folder / "study.csv", *QUICK, *options.split(), "--json")
+    first = cli(*words).json["components"][0]
+    assert (first["p"] <= 0.05, first["heldout_correlation"] > 0.3) == (is_planted, is_planted)
     assert first["correlation"] > first["heldout_correlation"]
 
 
@@ -164,9 +166,10 @@ def test_one_table_of_eeg_and_emg(cli, tmp_path):
 
 def test_real_dorsiflexions(cli, shared_data):
     path = shared_data / "streams" / "dorsiflexions.mat"
-    spectra = cli("coherence", path, "--json").json
+    outcome = cli("coherence", path, "--json")
+    spectra = outcome.json
     assert (spectra["segments"], spectra["mains_hz"][0]) == (549, 50)
-    assert "--remove-heartbeats" in cli("coherence", path, "--permutations", 19).err
+    assert "--remove-heartbeats" in outcome.err
     assert spectra["peaks"][0]["coherence"] == pytest.approx(0.35, abs=0.01)
     averaged = cli("coherence", path, "--reference", "average", "--json").json["peaks"]
     (at_cz,) = (peak for peak in averaged if peak["eeg"] == "Cz")
@@ -175,9 +178,24 @@ def test_real_dorsiflexions(cli, shared_data):
     assert 650 < cleaned["heartbeats"] < 750
     assert cleaned["peaks"][0]["coherence"] < 0.02
     assert not cleaned["peaks"][0]["significant"]
-    (only,) = cli("couple", path, *QUICK, "--json").json["components"]
-    assert only["correlation"] < 0.1
-    assert abs(only["heldout_correlation"]) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("features", "fitted", "held_out", "p"),
+    [
+        ("correlation", 0.05, 0.03, (0.02, 0.06)),
+        ("energy", 0.06, 0.01, (0.25, 0.45)),
+        ("coherence", 0.26, 0.25, (0.005, 0.005)),
+    ],
+)
+def test_couple_gives_the_manuals_findings_in_real_dorsiflexions(
+    cli, shared_data, features, fitted, held_out, p
+):
+    words = ("couple", shared_data / "streams" / "dorsiflexions.mat", "--features", features)
+    (only,) = cli(*words, "--permutations", 199, "--jobs", 1, "--json").json["components"]
+    found = only["correlation"], only["heldout_correlation"]
+    assert found == pytest.approx((fitted, held_out), abs=0.01)
+    assert p[0] <= only["p"] <= p[1]
 
 
 def test_a_headband_and_an_armband_recorded_together(cli, tmp_path):

@@ -186,13 +186,32 @@ def test_reweighting_reaches_the_l1_optimum_of_cvxpy():
     assert ours.reshape(60, 2) == pytest.approx(peer.value, abs=1e-3)
 
 
+def cleaned_by_ica(course, seed):
+    """The share of a source's height that stays, the noise's share, and the components kept."""
+    rng = np.random.default_rng(seed)
+    source, noise = np.outer(course, rng.standard_normal(32)), rng.laplace(size=(1200, 32))
+    (kept,), n_components = keep_strong_components([source + noise])
+    # The filter is linear, so it can be put to the source and to the noise apart.
+    weights = np.linalg.lstsq(source + noise, kept)[0]
+    height = (source @ weights * source).sum() / (source**2).sum()
+    return height, ((noise @ weights) ** 2).sum() / (noise**2).sum(), n_components
+
+
 def test_ica_keeps_the_burst_and_drops_steady_noise():
-    rng = np.random.default_rng(0)
-    burst = np.outer(8 * np.exp(-(np.linspace(-6, 6, 1200) ** 2)), rng.standard_normal(32))
-    noise = rng.laplace(size=(1200, 32))
-    (kept,), n_components = keep_strong_components([burst + noise])
-    assert n_components < 8
-    assert np.linalg.norm(kept - burst) < 0.5 * np.linalg.norm(noise)
+    burst = 8 * np.exp(-(np.linspace(-6, 6, 1200) ** 2))
+    height, noise, kept = np.transpose([cleaned_by_ica(burst, seed) for seed in range(10)])
+    assert height == pytest.approx(1, abs=0.01)
+    # Each component keeps its own share of the noise. Of 14 that hold nothing else, about a third
+    # stay, since they happen to be large at the burst's peak.
+    assert noise.mean() == pytest.approx(kept.mean() / 32, abs=0.04)
+    assert noise.mean() < 0.25
+
+
+def test_ica_keeps_the_height_of_a_peak_that_is_too_brief_to_raise_the_mean_power():
+    peak = 3 * np.exp(-(np.linspace(-200, 200, 1200) ** 2))
+    height, noise, _ = np.transpose([cleaned_by_ica(peak, seed) for seed in range(10)])
+    assert height.min() > 0.75
+    assert noise.max() < 0.5
 
 
 @pytest.fixture
@@ -230,8 +249,9 @@ def test_loreta_finds_the_area_and_the_result_serves_a_notebook(twice):
     assert "BA4" in found._repr_html_()
     assert [len(axes.lines) for axes in found.plot().axes] == [2, 2]
     table = pd.DataFrame(found.table())
-    both = pd.concat([table, table.assign(subject="s2", strength=table.strength**1.1)])
-    assert fit_curves(both, "area", method="pointwise", permutations=0).pointwise["area"].F.any()
+    both = pd.concat([table, table.assign(subject="s2", strength=1.1 * table.strength)])
+    area = fit_curves(both, "area", method="pointwise", permutations=0).pointwise["area"]
+    assert area.p[area.time == 0] < 0.01
 
 
 def test_real_eeg_runs_with_the_defaults_and_blinks_do_not_win(shared_data, monkeypatch):
