@@ -81,11 +81,19 @@ def speed(rng, folder):
 
 
 def memory(rng, folder):
-    write_edf(folder / "hour.edf", [*switching(rng, 3600, 64, 4)[0].values()])
+    """With heartbeats, since taking them out needs a copy of the signals."""
+    recordings = switching(rng, 3600, 64, 4)[0].values()
+    beats = np.cumsum(rng.normal(0.8 * RATE, 0.03 * RATE, 4400)).astype(int)
+    for each in recordings:
+        each.signals[beats[:, None] + np.arange(12)] += 20 * np.sin(np.arange(12) / 2)[:, None]
+    write_edf(folder / "hour.edf", [*recordings])
+    np.save(folder / "hour.npy", np.hstack([each.signals for each in recordings]))
     print("An hour of 64 EEG and 4 EMG channels (target: under 1500 MB)")
-    for words in ("--reference average", "--states 2", "--over-time --permutations 99"):
-        cost = measure("coherence", "hour.edf", *words.split(), folder=folder)
-        print(f"  {words}: {cost}", flush=True)
+    for words in (
+        "hour.npy --rate 250 --eeg 1-64 --emg 65-68 --remove-heartbeats --reference average",
+        "hour.edf --states 2 --over-time --permutations 19",
+    ):
+        print(f"  {words}: {measure('coherence', *words.split(), folder=folder)}", flush=True)
 
 
 def main():
