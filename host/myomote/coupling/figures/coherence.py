@@ -188,7 +188,8 @@ def comparison(
     height = 0.25 + 0.22 * len(differences)
     figure = new_figure(8, 3.9 + height)
     figure.suptitle(title, fontsize=11)
-    top, bottom = figure.subfigures(2, height_ratios=(3.1, 0.6 + height))
+    rows = figure.add_gridspec(2, 1, height_ratios=(3.1, 0.6 + height))
+    top, bottom = (figure.add_subfigure(rows[at]) for at in range(2))
     curves, dots = top.subplots(1, 2, width_ratios=(2, 1))
     _intervals(bottom.subplots(), differences)
     for axes in (curves, dots):
