@@ -65,9 +65,11 @@ class Tuner:
         self.evidence = self._evidence()
 
     def learn(self, lesson: Lesson, gesture: int | None = None) -> None:
-        """`gesture` is for calibration, in which it is known."""
+        """In calibration the `gesture` is known, and the band stays put, so all accounts go on."""
         space, pattern, length = self._space, lesson.burst, lesson.length
-        accounts = (self._beam, self._fresh) if self.n_lessons else (self._beam,)
+        accounts = (
+            (self._beam, self._fresh) if self.n_lessons and gesture is None else (self._beam,)
+        )
         judged = zip(*(each.judge(lesson) for each in accounts), strict=True)
         offsets, distances, scores = (np.concatenate(each) for each in judged)
         beam = accounts[0].joined(*accounts[1:])
@@ -78,13 +80,14 @@ class Tuner:
         scores = np.c_[scores, beam.log_weights + strange]
         if gesture is not None:
             scores[:, np.arange(scores.shape[1]) != gesture] = -np.inf
-        best = np.argsort(-scores, axis=None, kind="stable")[: min(_BEAM, len(scores))]
+        n_kept = min(_BEAM, len(scores)) if gesture is None else len(scores)
+        best = np.argsort(-scores, axis=None, kind="stable")[:n_kept]
         rows, columns = np.unravel_index(best, scores.shape)
         gestures = np.where(columns < distances.shape[1], columns, -1)
         weights = scores.flat[best] - scores.max()
         self._beam = beam[rows].taught(gestures, offsets[rows, gestures], weights)
 
-        nearest = distances[rows[0]].argmin()
+        nearest = distances[rows[0]].argmin() if gesture is None else gesture
         louder = level_of(pattern, space.templates.n_channels) - self._levels[length, nearest]
         misfit = np.log(distances[rows[0], nearest] + 1e-3)
         self._misfits[nearest] += (misfit - self._misfits[nearest]) / 2

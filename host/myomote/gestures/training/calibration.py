@@ -11,9 +11,12 @@ from myomote.gestures.following.tuning import Tuner
 from myomote.gestures.training.ignored import with_others, with_rest
 from myomote.gestures.training.movements import Movement, movement_of
 from myomote.gestures.training.takes import Take, rest_level, scaled
+from myomote.gestures.training.templates import log_distances
 
 _TUNED_TRIALS = 2
 """The tuned templates count as this many new trials."""
+_LATER_MISFIT = 1.8
+"""Later movements lie this many times as far from the templates as the few that tuned them."""
 
 
 def lesson_of(movement: Movement) -> Lesson:
@@ -35,12 +38,17 @@ def calibrated(templates: Templates, takes: Sequence[Take]) -> Templates:
         tuner.learn(lesson_of(each), templates.gestures.index(each.label))
     rest = rest if seen else templates.rest[0] + tuner.level_shift
     tuned = tuner.tuned_templates(tuner.level_shift, rest)
+    own_means = (tuned.means[:, tuned.gestures.index(each.label)] for each in movements)
+    logs = [
+        log_distances(*each, tuned.projection) for each in zip(movements, own_means, strict=True)
+    ]
+    usual = (tuned.usual + _LATER_MISFIT * np.exp(np.median(logs, axis=0))) / 2
     # Tuning moves all ages of a gesture alike. A trial also shows how it unfolds today.
     means = tuned.means.copy()
     for code, label in enumerate(tuned.gestures):
         own = [each.means for each in movements if each.label == label]
         means[:, code] = (_TUNED_TRIALS * means[:, code] + sum(own)) / (_TUNED_TRIALS + len(own))
-    tuned = replace(tuned, means=means)
+    tuned = replace(tuned, means=means, usual=usual)
     if seen:
         today = with_rest(tuned, takes, seen).ignored
         tuned = replace(tuned, ignored=np.vstack([today, tuned.ignored[1:]]))

@@ -61,6 +61,14 @@ def _errors(movement: Movement, means: FloatArray) -> FloatArray:
     return errors
 
 
+def log_distances(movement: Movement, means: FloatArray, whitening: FloatArray) -> FloatArray:
+    """From its gesture's `means`, in the rows of `Templates.usual`."""
+    errors = np.tensordot(_errors(movement, means), whitening, axes=1)
+    logs = np.log(np.square(errors).mean(axis=-1) + 1e-6)
+    stretches = [0] * len(AGES) + list(range(1, 1 + len(WINDOWS)))
+    return np.asarray(np.vecdot(movement.shares, logs.T[stretches]))
+
+
 def _scatter(
     movements: Sequence[Movement], gestures: Sequence[str], means: FloatArray
 ) -> FloatArray:
@@ -87,11 +95,7 @@ def _usual(movements: Sequence[Movement], gestures: Sequence[str], prior: FloatA
         means = _means(known, labels)
         root = linalg.cholesky(_scatter(known, labels, means) + prior, lower=True)
         whitening = linalg.lapack.dtrtri(root, lower=True)[0].T
-        for each in new:
-            errors = _errors(each, means[:, labels.index(each.label)])
-            logs = np.log(np.square(np.tensordot(errors, whitening, axes=1)).mean(axis=-1) + 1e-6)
-            stretches = [0] * len(AGES) + list(range(1, 1 + len(WINDOWS)))
-            found.append(np.vecdot(each.shares, logs.T[stretches]))
+        found += [log_distances(e, means[:, labels.index(e.label)], whitening) for e in new]
     return np.exp(np.median(found, axis=0)) if found else np.ones(len(AGES) + len(WINDOWS))
 
 
