@@ -284,9 +284,22 @@ def other_amplifiers(folder, person, listening):
 def untrained_between(folder, person, listening):
     name = {"holds": "holds", "myodisco": "taps"}[folder]
     training, tests = SPLITS[name].pieces(person)
-    model = trained(listening, [each for each in training if each.label not in UNTRAINED])
-    found = tally(model, listening, in_stream_order(tests, 0))
-    return {f"untrained between {name}": Tally(untrained=found.untrained)}
+    known = [each for each in training if each.label not in UNTRAINED]
+    others = [replace(each, label="other") for each in training if each.label in UNTRAINED]
+    lines = {}
+    for line, trials in ((name, known), (f"{name}, taught", known + others)):
+        found = tally(trained(listening, trials), listening, in_stream_order(tests, 0))
+        lines[f"untrained between {line}"] = Tally(untrained=found.untrained)
+    return lines
+
+
+def calibrated(folder, person, listening):
+    name = {"holds": "holds, again", "myodisco": "next day, four channels"}[folder]
+    training, tests = (SPLITS | FOUR_CHANNELS)[name].pieces(person)
+    first = [each for each in tests if each.repetition == "1"]
+    model = myomote.adapt(trained(listening, training), first)
+    later = [each for each in tests if each.repetition != "1"]
+    return {f"{name}, calibrated": tally(model, listening, *_apart(later))}
 
 
 def disturbances(_, person, listening):
@@ -323,6 +336,7 @@ ROWS: dict[str, tuple[Callable, tuple[str, ...]]] = {
         name: (_split(name), (split.folder,))
         for name, split in (SPLITS | FOUR_CHANNELS | UNTRAINED_SPLITS).items()
     },
+    "calibrated": (calibrated, ("holds", "myodisco")),
     "other amplifiers": (other_amplifiers, ("biopatrec", "3dc", "days")),
     "untrained between": (untrained_between, ("holds", "myodisco")),
     "disturbances": (disturbances, ("myodisco",)),

@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="a folder to write to, in place of the usual ones")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the examples between runs")
     parser.add_argument("--examples", type=int, default=6000)
-    parser.add_argument("--passes", type=float, default=4.5)
+    parser.add_argument("--passes", type=float, default=7.0)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=-1)
     given = parser.parse_args()

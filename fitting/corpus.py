@@ -65,6 +65,9 @@ class Clip:
     made: FloatArray
     after: FloatArray
 
+    def __len__(self) -> int:
+        return len(self.before) + len(self.made) + len(self.after)
+
     @property
     def frames(self) -> FloatArray:
         return np.concatenate([self.before, self.made, self.after], dtype=float)

@@ -13,7 +13,7 @@ from fitting.network import WHOLE_WIDTH, WIDTH, Network
 from myomote.progress import Progress
 
 _CHUNK, _BATCH = 120, 16
-_RATE, _DECAY = 6e-3, 0.15
+_RATE, _DECAY, _WARMING = 6e-3, 0.08, 0.05
 
 Chunk = tuple[int, int]
 """An example's number, and the first look."""
@@ -39,6 +39,26 @@ def _stacked(examples: Sequence[Example], batch: list[Chunk], field: str) -> Ten
     return torch.from_numpy(np.stack(parts, axis=1))
 
 
+def _evened(matrix: Tensor) -> Tensor:
+    """With all singular values near 1, by the Newton-Schulz iteration of Jordan et al. (2024)."""
+    if len(matrix) > len(matrix.T):
+        return _evened(matrix.T).T
+    matrix = matrix / (matrix.norm() + 1e-12)
+    for _ in range(5):
+        gram = matrix @ matrix.T
+        matrix = 3.4445 * matrix + (2.0315 * gram @ gram - 4.775 * gram) @ matrix
+    return matrix
+
+
+def _muon_step(matrices: Sequence[Tensor], momenta: Sequence[Tensor], rate: float) -> None:
+    """It gets further than Adam in the same time. PyTorch's own is slow on most processors."""
+    for matrix, momentum in zip(matrices, momenta, strict=True):
+        assert matrix.grad is not None
+        step = _evened(momentum.lerp_(matrix.grad, 0.1).lerp(matrix.grad, 0.1))
+        # So scaled, a step is about as large as one of Adam.
+        matrix.data.mul_(1 - rate * _DECAY).sub_(step, alpha=0.2 * rate * max(step.shape) ** 0.5)
+
+
 def steps_for(examples: Sequence[Example], passes: float) -> int:
     return round(passes * sum(len(each.shared) for each in examples) / (_CHUNK * _BATCH))
 
@@ -54,12 +74,10 @@ def fit(examples: Sequence[Example], n_steps: int, seed: int, progress: Progress
         np.concatenate([each.of_gestures[-1 - pairs, 0] for each in examples]),
         np.concatenate([each.shared[pairs] for each in examples]),
     )
-    optimiser = torch.optim.AdamW(
-        network.parameters(), _RATE, (0.9, 0.98), weight_decay=_DECAY, fused=True
-    )
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, _RATE, n_steps, pct_start=0.05, anneal_strategy="linear", cycle_momentum=False
-    )
+    matrices = [each for each in network.parameters() if each.ndim == 2 and min(each.shape) > 2]
+    others = [each for each in network.parameters() if each.ndim != 2 or min(each.shape) <= 2]
+    adam = torch.optim.AdamW(others, _RATE, (0.9, 0.98), weight_decay=_DECAY, fused=True)
+    momenta = [torch.zeros_like(each) for each in matrices]
     # A chunk begins with the memory that the last pass had there, so that it can grow long.
     memories: dict[Chunk, tuple[Tensor, Tensor]] = {}
     for step, batch in zip(range(n_steps), batches(examples, rng), strict=False):
@@ -71,11 +89,15 @@ def fit(examples: Sequence[Example], n_steps: int, seed: int, progress: Progress
         outputs, *after = network(of_gestures, shared, *map(torch.stack, before))
         following = ((number, start + _CHUNK) for number, start in batch)
         memories.update(zip(following, zip(*after, strict=True), strict=True))
-        optimiser.zero_grad()
+        network.zero_grad()
         torch.autograd.backward(losses(outputs, answers)["total"])
         torch.nn.utils.clip_grad_norm_(network.parameters(), 0.5)
-        optimiser.step()
-        schedule.step()
+        done = (step + 1) / (n_steps + 1)
+        adam.param_groups[0]["lr"] = rate = _RATE * min(
+            done / _WARMING, (1 - done) / (1 - _WARMING)
+        )
+        adam.step()
+        _muon_step(matrices, momenta, 2 * rate)
         progress(step + 1, n_steps)
     network.eval()
     return network

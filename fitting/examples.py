@@ -7,7 +7,7 @@ import numpy as np
 
 from fitting.corpus import Clip
 from fitting.scenes import Scene
-from myomote.arrays import FloatArray, IntArray
+from myomote.arrays import BoolArray, FloatArray, IntArray
 from myomote.errors import MyomoteWarning
 from myomote.gestures.following.format_2 import TYPICAL_DISTANCES
 from myomote.gestures.following.frames import FRAMES_PER_S, amplified, levels_of, powers_of
@@ -39,7 +39,7 @@ class Example:
 
 def _answers(stream: list[Clip], gestures: tuple[str, ...]) -> IntArray:
     """For each frame."""
-    n_frames = sum(len(clip.before) + len(clip.made) + len(clip.after) for clip in stream)
+    n_frames = sum(map(len, stream))
     table = np.full((len(COLUMNS), n_frames), NONE)
     gesture, deliberate, piece, asked, age, excused = table
     deliberate[:], age[:], start, n_pieces, last = 0, 0, 0, 0, NONE
@@ -65,13 +65,15 @@ def _answers(stream: list[Clip], gestures: tuple[str, ...]) -> IntArray:
     return table.T
 
 
-def _lessons(looks: Looks, answers: IntArray, rng: np.random.Generator) -> dict[int, Lesson]:
+def _lessons(
+    looks: Looks, answers: IntArray, is_heeded: BoolArray, rng: np.random.Generator
+) -> dict[int, Lesson]:
     """As a decision that errs now and then would pick them, by the look from which they count.
 
     They come late by chance, or the decision would learn to wait for them to know of an end.
     """
     pieces = answers[:, COLUMNS.index("piece")]
-    is_picked = rng.random(pieces[-1] + 1)[pieces] < 0.93
+    is_picked = rng.random(pieces[-1] + 1)[pieces] < 0.93 * is_heeded
     chances = (answers[:, COLUMNS.index("deliberate")] == 1) * is_picked * 1.0
     for slip in np.flatnonzero((rng.random(len(chances)) < 0.002) & (looks.course[:, 0] > 0.7)):
         chances[slip : slip + 4] = 1
@@ -102,7 +104,11 @@ def example_of(scene: Scene, rng: np.random.Generator) -> Example | None:
     answers = _answers(scene.stream, templates.gestures)[due]
     tunes = rng.random() < 0.85
     tuner = Tuner(templates, may_move=tunes)
-    lessons = _lessons(looks, answers, rng) if tunes else {}
+    is_heeded = np.repeat(
+        [at not in scene.unheeded for at in range(len(scene.stream))],
+        [len(clip) for clip in scene.stream],
+    )
+    lessons = _lessons(looks, answers, is_heeded[due], rng) if tunes else {}
     for clip in scene.earlier if tunes else ():
         tuner.learn(lesson_of(movement_of(_scaled(clip, templates).take(), templates.rest[0])))
     parts, start = [], 0

@@ -15,10 +15,10 @@ from myomote.gestures.following.events import ENDED
 from myomote.gestures.following.frames import FRAMES_PER_S
 
 # What a start costs. A right one earns 1, and a miss nothing.
-WRONG, UNTRAINED, STRAY, REPEATED = 1.6, 1.2, 2.5, 1.5
+WRONG, UNTRAINED, STRAY, REPEATED = 1.8, 1.35, 2.5, 1.5
 # What each second of waiting costs, and how much more after the wearer's patience has run out.
 DELAY, PATIENCE_S, OVERDUE = 0.04, 2.0, 0.2
-_STOPPING_WEIGHT, _DELIBERATE_WEIGHT = 5.0, 0.3
+_STOPPING_WEIGHT, _DELIBERATE_WEIGHT = 4.0, 0.3
 # Nearly a step, as in use. A softer one would count on starts that come only by chance.
 _SHARPNESS = 10.0
 
@@ -52,7 +52,10 @@ def _stopping_loss(outputs: Outputs, answers: Tensor) -> Tensor:
 
     timely = (1 - DELAY * seconds - OVERDUE * (seconds - PATIENCE_S).relu()).clamp(min=0.1)
     price = torch.where(asked != NONE, WRONG, torch.where(ages > 0, UNTRAINED, STRAY))
-    earnings = torch.where(is_right, timely, -price)
+    # What the chances lead one to expect is far less noisy than what came true, but flatters them.
+    in_vain = STRAY + (UNTRAINED - STRAY) * outputs.deliberate.detach().sigmoid()
+    expected = own.exp() * timely - none * in_vain - (1 - own.exp() - none) * WRONG
+    earnings = (torch.where(is_right, timely, -price) + expected) / 2
     advantage = earnings - _value_of_waiting(earnings, starts, is_last)
     # Once the gesture has been named, any further start can only spoil that.
     is_named = _has_happened(is_right & (starts > 0.5), pieces)

@@ -25,6 +25,8 @@ class Scene:
     earlier: list[Clip]
     """Gestures that self-tuning has seen before the stream."""
     stream: list[Clip]
+    unheeded: range
+    """The part of the stream that self-tuning fails to learn from."""
     borrows: bool
     """Whether it holds another person's activity."""
 
@@ -103,13 +105,13 @@ class Director:
         brisk, short = int(self._rng.integers(10, 18)), int(self._rng.integers(22, 50))
         ways = [(None, None), (short, short), (brisk, brisk), (brisk, None), (None, brisk)]
         ways += [(short, brisk), (short, None)]
-        way = self._rng.choice(len(ways), p=[0.6, 0.16, 0.12, 0.04, 0.02, 0.03, 0.03])
+        way = self._rng.choice(len(ways), p=[0.58, 0.15, 0.12, 0.04, 0.035, 0.045, 0.03])
         return self._paced(ways[way][0]), self._paced(ways[way][1])
 
-    def _placement(self, channels: IntArray, turned: float) -> Change:
+    def _placement(self, channels: IntArray, turned: float, slightly: float = 0.65) -> Change:
         rng, n_all = self._rng, self._clips[0].made.shape[-1]
         if self._chance(turned):
-            if self._chance(0.65):
+            if self._chance(slightly):
                 channels = (channels + rng.choice([-1, 1])) % n_all
             else:
                 orders = channel_orders(len(channels))
@@ -181,7 +183,7 @@ class Director:
     def scene(self) -> Scene:
         rng, channels, (training, tests) = self._rng, self._channels(), self._split()
         labels = list(rng.permutation(sorted({clip.label for clip in training})))
-        trained = labels if self._chance(0.62) else labels[: max(rng.integers(2, len(labels), 2))]
+        trained = labels if self._chance(0.6) else labels[: max(rng.integers(2, len(labels), 2))]
         trained = trained[:1] if self._chance(0.015) else trained
         untrained = [clip for clip in tests if clip.label not in trained]
         tests = [clip for clip in tests if clip.label in trained]
@@ -189,13 +191,15 @@ class Director:
             few = trained[: rng.integers(1, 4)]
             tests = [clip for clip in tests if clip.label in few] or tests
         opening: list[Clip] = []
-        if untrained and not uses_few and self._chance(0.18):
+        if untrained and not uses_few and self._chance(0.22):
             few = labels[len(trained) :][: rng.integers(1, 4)]
             opening = [clip for clip in untrained if clip.label in few][: rng.integers(6, 30)]
         elif untrained and not uses_few and self._chance(0.55):
             tests += untrained[: max(round(len(tests) * rng.uniform(0.1, 0.5)), 1)]
             tests = [tests[at] for at in rng.permutation(len(tests))]
 
+        refused = [clip for clip in training if clip.label not in trained]
+        refused = refused if self._chance(0.2 * (not opening)) else []
         training = [clip for clip in training if clip.label in trained]
         home = training[0].session
         training += [
@@ -212,6 +216,7 @@ class Director:
             activity = [replace(c, made=half[1]) for c, half in zip(activity, halves, strict=True)]
 
         train_pace, pace = self._paces()
+        training += [replace(train_pace(clip), label=OTHER) for clip in refused[-40:]]
         place = self._placement(channels, 0.0 if opening else 0.4 if uses_few else 0.11)
         # Some gestures are kept back, since a gesture that self-tuning has seen is no test of it.
         n_earlier = (
@@ -221,8 +226,15 @@ class Director:
         )
         earlier, tests = tests[: min(n_earlier, 30)], opening + tests[n_earlier:]
         stream = self._stream([pace(clip) for clip in tests[:80]], activity)
-        change_at = rng.integers(len(stream)) if self._chance(0.1) else len(stream)
-        later = self._jump(place) if self._chance(0.65) else self._placement(channels, 1.0)
+        change_at = (
+            rng.integers(len(stream) // 2 + 1)
+            if self._chance(0.15 * (not opening))
+            else len(stream)
+        )
+        later = self._jump(place) if self._chance(0.4) else self._placement(channels, 1.0, 0.3)
+        # A decision that never met a tuner that is stuck would not help it out.
+        stuck_at = rng.integers(len(stream)) if self._chance(0.08) else change_at
+        unheeded = range(stuck_at, stuck_at + rng.integers(len(stream)) * self._chance(0.6))
         return Scene(
             [
                 _each_part(
@@ -233,6 +245,7 @@ class Director:
             ],
             [place(pace(clip)) for clip in earlier],
             [(place if at < change_at else later)(clip) for at, clip in enumerate(stream)],
+            unheeded,
             borrows=is_busy and not self._owns_activity,
         )
 
@@ -262,7 +275,7 @@ class Director:
             elif self._chance(mishaps):
                 stream.append(self._mishap(clip))
             stream.append(clip)
-            if sum(len(c.before) + len(c.made) + len(c.after) for c in stream) > _STREAM_FRAMES:
+            if sum(map(len, stream)) > _STREAM_FRAMES:
                 break
         if len(stream[0].made) > 50 and self._chance(0.15):
             # As after a gap in the middle of a hold.

@@ -13,7 +13,7 @@ from myomote.gestures.following.tuning import Tuner
 from myomote.gestures.model import Model
 
 MOST_CHANNELS = 16
-_OWN_CONSTANTS, _SHARED_CONSTANTS = 10, 15
+_OWN_CONSTANTS, _SHARED_CONSTANTS = 10, 17
 """So many of the decision's inputs, at the end, change only with self-tuning."""
 
 

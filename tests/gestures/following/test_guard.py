@@ -84,11 +84,13 @@ def test_a_channel_that_was_dead_in_training_is_not_missed(worn):
     def without_one(recording):
         return replace(recording, signals=recording.signals * [1, 1, 1, 0])
 
+    training, (recording, made) = simulate_session(3, repetitions=4), worn()
     with pytest.warns(myomote.MyomoteWarning, match="flat"):
-        model = myomote.train(without_one(simulate_session(3, repetitions=4)), allow_faults=True)
+        model = myomote.train(without_one(training), allow_faults=True)
     assert model.templates.alive.tolist() == [True, True, True, False]
-    recording, made = worn("585858")
-    assert stream_accuracy(myomote.follow(without_one(recording), model), made) >= 4 / 6
+    on_three = myomote.follow(recording, myomote.train(training, channels="1-3"), channels="1-3")
+    accuracy = stream_accuracy(myomote.follow(without_one(recording), model), made)
+    assert accuracy >= max(4 / 6, stream_accuracy(on_three, made) - 0.05)
 
 
 def test_gestures_that_still_look_right_on_a_railed_channel_count_only_if_allowed(

@@ -111,6 +111,21 @@ def test_calibration_serves_the_follower():
     assert score(adapted, [each for each in tests if each.repetition != "1"], FIXED).accuracy > 0.85
 
 
+def test_calibration_is_not_led_astray_by_its_last_trial():
+    """Two of this person's gestures differ so much in session 2 that each fits a turned band."""
+    model, _, tests = trained("holds, again", "p22222")
+    adapted = myomote.adapt(model, [each for each in tests if each.repetition == "1"])
+    assert score(adapted, [each for each in tests if each.repetition != "1"]).accuracy > 0.85
+
+
+def test_calibrating_day_after_day_does_not_make_the_follower_lax():
+    model, _, tests = trained("turned band", "s08")
+    usual = model.templates.usual
+    for repetition in "12345678":
+        model = myomote.adapt(model, [each for each in tests if each.repetition == repetition])
+    assert np.all(model.templates.usual < 3 * usual)
+
+
 @pytest.mark.parametrize(
     "change",
     [lambda x: x / 2, lambda x: x * 3, lambda x: x[:, ::-1], lambda x: np.roll(x, 4, axis=1)],
@@ -121,8 +136,9 @@ def test_the_wearer_need_not_recalibrate(change):
     assert score(model, changed(tests[:45], change)).accuracy >= 0.88
 
 
-def test_a_band_that_is_turned_in_mid_stream_is_found():
-    model, _, tests = trained("taps", "s01")
+@pytest.mark.parametrize("person", ["s01", "s03"])
+def test_a_band_that_is_turned_in_mid_stream_is_found(person):
+    model, _, tests = trained("taps", person)
     turned = changed(tests[27:72], lambda signals: np.roll(signals, 3, axis=1))
     before = in_stream_order(tests[:27], 0) + turned[:18]
     assert right_after(model, Listening(), before, turned[18:]) >= 0.9
@@ -156,18 +172,17 @@ def test_untrained_movements_are_ignored_and_a_lost_follower_says_so():
 
 
 def test_other_trials_teach_what_to_ignore():
-    _, training, tests = trained("taps", "s05")
+    """Among gestures, where an untrained movement is hardest to ignore."""
+    _, training, tests = trained("taps", "s03")
     alike = ("finger_gun", "thumbs_up")
-    without = myomote.train(
-        [each for each in training if each.label not in alike], pipeline="td+lda"
+    without = [each for each in training if each.label not in alike]
+    taught = [replace(each, label="other") if each.label in alike else each for each in training]
+    before, after = (
+        tally(myomote.train(each, pipeline="td+lda"), Listening(), in_stream_order(tests, 0))
+        for each in (without, taught)
     )
-    relabelled = [
-        replace(each, label="other") if each.label in alike else each for each in training
-    ]
-    taught = myomote.train(relabelled, pipeline="td+lda")
-    before, after = score(without, tests), score(taught, tests)
-    assert after.untrained_named < min(before.untrained_named / 2, 0.25)
-    assert after.accuracy >= 0.9
+    assert np.mean(after.untrained) < min(np.mean(before.untrained) / 2, 0.25)
+    assert after.share("right") >= 0.9
 
 
 def test_sessions_with_the_band_turned_between_them_train_one_model():

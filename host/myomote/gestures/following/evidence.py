@@ -52,8 +52,11 @@ class Evidence:
     latest movements lay from it.
     """
 
-    def __init__(self, today: Hypotheses, progress: FloatArray, misfits: FloatArray) -> None:
+    def __init__(
+        self, today: Hypotheses, may_move: bool, progress: FloatArray, misfits: FloatArray
+    ) -> None:
         self._space = space = today.space
+        self._turn = int(today.turns[0]) if may_move and len(space.turns) > 1 else None
         templates, n_features = space.templates, today.sums.shape[-1]
         orders, self._slips = space.turns[np.r_[0, today.turns]], np.r_[0, today.slips]
         firsts = n_features * np.arange(1 + len(WINDOWS))[:, None]
@@ -147,8 +150,25 @@ class Evidence:
             _nearest_other(ignored),
             np.log(changes + LEAST_CHANGE),
             self._shared[None].repeat(n_looks, axis=0),
+            self._if_put_on_again(looks),
         ]
         return Inputs(np.concatenate(of_gestures, axis=1).mT, np.concatenate(shared, axis=1))
+
+    def _if_put_on_again(self, looks: Looks) -> FloatArray:
+        """The burst's log distance from the nearest gesture, in today's turn and in any other.
+
+        Without this a flick on a band that has just been turned looks like any other activity.
+        """
+        space = self._space
+        if self._turn is None:
+            return np.zeros((len(looks.lengths), 2))
+        seen = looks.patterns[:, 0].take(space.turns, axis=1) @ space.anew_projection
+        means = (space.bursts[looks.lengths, self._slips[1]] + self._shifts[1]) * space.anew
+        squares = (np.vecdot(means, means)[..., None] - 2 * means @ seen.mT).min(axis=1)
+        squares += np.vecdot(seen, seen)
+        here, squares[:, self._turn] = squares[:, self._turn].copy(), np.inf
+        nearest = np.array([here, squares.min(axis=1)]) / space.usual[looks.lengths]
+        return np.asarray(np.log(nearest + TINY).T)
 
 
 def _nearest_other(logs: FloatArray) -> FloatArray:

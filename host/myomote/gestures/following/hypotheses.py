@@ -49,6 +49,10 @@ class Space:
         self.own_variance = _OWN_SHARE * (templates.day_variance + self.noise / 2)
         # Even on a band that stayed on, the gestures drift together a little.
         self.shared_variance = np.outer([_OWN_SHARE**2, 1], templates.day_variance)
+        variance = 1 + (self.own_variance + templates.day_variance) / self.noise
+        self.anew = 1 / np.sqrt(variance * len(variance))
+        """The scale of each axis on a band that has just been put on."""
+        self.anew_projection = templates.projection * self.anew
         self.tempering = _EVIDENCE / np.sqrt(len(templates.projection))
         rows = novel_rows(templates.means[HELD], n_channels) @ templates.projection
         self.strange_variance = 1 + _STRANGE * np.square(rows).mean(axis=0) / self.noise

@@ -118,7 +118,7 @@ class Tuner:
             breadth.mean(),
             np.log1p(10 * np.square(beam.shared_shift[0]).mean() / self._space.noise),
         ]
-        return Evidence(beam[rows], np.array(progress, dtype=float), self._misfits)
+        return Evidence(beam[rows], self._may_move, np.array(progress, dtype=float), self._misfits)
 
     @property
     def order(self) -> IntArray:
