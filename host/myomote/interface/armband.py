@@ -33,22 +33,33 @@ class NamingArmband:
     """Iterate over it for `News`, and close it. Every start gets its end, also if the link breaks.
 
     Levels come ten times a second during a gesture, and once a second at rest. Times are seconds of
-    the armband's signal, from its first message on.
+    the armband's signal, from its first message on. Whoever shows `faulty` can do without
+    `warns_of_faults`.
     """
 
     def __init__(
-        self, address: str, *, baud: int = BAUD_RATE, patience_s: float = DEFAULT_PATIENCE_S
+        self,
+        address: str,
+        *,
+        baud: int = BAUD_RATE,
+        patience_s: float = DEFAULT_PATIENCE_S,
+        warns_of_faults: bool = True,
     ) -> None:
         self._receiver = GestureReceiver(address, baud, patience_s)
         self.connection = self._receiver.connection
         self._last: Gesture | None = None
         self._held: GestureStart | None = None
         self._time_s, self._last_at = 0.0, time.monotonic()
-        self._told_of_battery = False
+        self._told_of_battery, self._warns_of_faults = False, warns_of_faults
 
     @property
     def gestures(self) -> tuple[str, ...]:
         return self._receiver.names
+
+    @property
+    def faulty(self) -> int:
+        """The model's channel that is flat or clipping now, from 1; or 0."""
+        return self._last.faulty if self._last else 0
 
     def status(self) -> LinkStatus:
         receiver = self._receiver
@@ -111,7 +122,7 @@ class NamingArmband:
 
     def _warn(self, message: Gesture) -> None:
         last, sensor, texts = self._last, self._receiver.sensor, []
-        if message.faulty and not (last and last.faulty):
+        if self._warns_of_faults and message.faulty and not self.faulty:
             texts.append(
                 f"Channel {message.faulty} of the armband's model is flat or clipping. Check its "
                 "lead and its electrodes. Nothing is named until it is mended."

@@ -78,8 +78,11 @@ def test_an_emulated_arduino_with_our_sketch(page, program, tmp_path):
             assert app.until()["stream"]["name"] == port
 
 
-def base_with_an_armband(holding):
-    """Every 0.1 s it says who is there, and that the armband makes the last of `holding`."""
+def base_with_an_armband(holding, faulty):
+    """Every 0.1 s it says who is there, and that the armband makes the last of `holding`.
+
+    The last of `faulty` is its bad channel, or 0.
+    """
 
     def behave(board):
         number = 0
@@ -89,7 +92,12 @@ def base_with_an_armband(holding):
                 (1, BaseStatus(FIRMWARE_VERSION, Settings(), 60, 0, 0, (2,))),
                 (2, ArmbandStatus(1, FIRMWARE_VERSION, Settings(), 4, 0, 3000)),
                 *((2, GestureName(1, n, 2, name)) for n, name in enumerate(["fist", "张开"])),
-                (2, Gesture(1, number, 50 * tick, gesture, is_new * STARTED, 0, 900, 800, 0)),
+                (
+                    2,
+                    Gesture(
+                        1, number, 50 * tick, gesture, is_new * STARTED, faulty[-1], 900, 800, 0
+                    ),
+                ),
             ]
             board.pour(b"".join(encode_report(Report(*s, 1, 3277 * tick, -55, 107)) for s in said))
             if board.stopped.wait(0.1):
@@ -99,8 +107,8 @@ def base_with_an_armband(holding):
 
 
 def test_an_armband_that_names_gestures_itself_is_shown_and_types(page, display, tmp_path):
-    holding = [NO_GESTURE]
-    with App(tmp_path, env=display) as app, base_with_an_armband(holding) as board:
+    holding, faulty = [NO_GESTURE], [0]
+    with App(tmp_path, env=display) as app, base_with_an_armband(holding, faulty) as board:
         page.goto(app.url)
         connect(page, "port", port=board.port)
         page.click("#next-step")
@@ -116,6 +124,12 @@ def test_an_armband_that_names_gestures_itself_is_shown_and_types(page, display,
         reads(page, "#answer", "张开")
         reads(page, "#strength-text", "80%")
         expect(page.locator("#try-it")).to_have_value("open")
+        for _ in range(2):
+            faulty.append(2)
+            reads(page, "#fault", "Channel 2 is flat or clipping. Check its lead")
+            reads(page, "#answer", "Paused. Mend channel 2.")
+            faulty.append(0)
+            expect(page.locator("#messages")).to_be_hidden()
         show(page, "train")
         reads(page, "#train", "sends no samples")
         assert "sends only its gestures" in app.refusal("record", on=True)

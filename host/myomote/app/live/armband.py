@@ -13,7 +13,9 @@ from myomote.streams.outlets import Outlets
 
 class ArmbandConnection:
     def __init__(self, request: Request, outlets: Outlets, following: Following) -> None:
-        self.source = NamingArmband(request.source, baud=request.baud, patience_s=math.inf)
+        self.source = NamingArmband(
+            request.source, baud=request.baud, patience_s=math.inf, warns_of_faults=False
+        )
         self.ended = False
         self._name, self._outlets, self._following = request.source, outlets, following
         self._history = History()
@@ -26,8 +28,10 @@ class ArmbandConnection:
     def view(self) -> dict[str, object]:
         model = {"name": "the armband's own", "labels": self.source.gestures}
         status = asdict(self.source.status()) | {"lost_samples": None}
+        fault = {"verdict": "flat or clipping", "remedy": "Check its lead and its electrodes."}
         return {
             "armband": self._name,
+            "faults": [{"channel": str(at), **fault}] if (at := self.source.faulty) else [],
             "link": status | ({"state": "ended"} if self.ended else {}),
             "model": model | {"follows": True, "following": None},
             **self._history.view(),

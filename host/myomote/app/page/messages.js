@@ -16,7 +16,7 @@ function showState(id, text) {
 
 function faultsInWords({ faults, stream }) {
   const names = faults.map(({ channel, verdict }) => `${channel} is ${verdict}`).join(", ");
-  const paused = stream.kind === "emg" ? " Training and actions are paused." : "";
+  const paused = !stream ? " No gesture is named." : stream.kind === "emg" ? " Training and actions are paused." : "";
   return faults.length ? `Channel ${names}. ${faults[0].remedy}${paused}` : "";
 }
 
@@ -33,12 +33,12 @@ function noiseInWords({ summary, stream, faults }) {
 }
 
 watch(["faults", "summary", "link"], ({ link, faults, stream }) => {
-  const isLive = stream && link.state === "streaming";
+  const isLive = link?.state === "streaming";
   // A channel that fails again is news, but hum comes and goes by itself.
   if (!faults.length) delete byId("fault").dataset.dismissed;
   if (isNew(byId("noise-sign"), stream?.number ?? 0)) delete byId("noise-sign").dataset.dismissed;
   showState("fault", isLive ? faultsInWords(state) : "");
-  showState("noise-sign", isLive ? noiseInWords(state) : "");
+  showState("noise-sign", isLive && stream ? noiseInWords(state) : "");
 });
 
 watch(["notice", "error"], ({ notice, error }) => {
