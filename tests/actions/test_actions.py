@@ -13,7 +13,7 @@ from pythonosc.osc_message import OscMessage
 from myomote.actions import keyboard
 from myomote.actions.actor import Actor
 from myomote.actions.plan import Action, Plan, parse_plan, read_plan
-from myomote.errors import MyomoteError
+from myomote.errors import MyomoteError, MyomoteWarning
 from tests.desktop import wait_until
 
 NAME = "a; echo $HOME <b>"
@@ -54,6 +54,13 @@ def test_a_file_gives_keys_and_text(tmp_path, encoding):
     plan = read_plan(tmp_path / "a.toml")
     assert plan.wake == "5"
     assert plan.actions == {"1": Action(keys=("ctrl", "+")), "张开": Action(text="七")}
+
+
+@pytest.mark.parametrize("content", ["", "# to do\n[gestures]\n"])
+def test_a_file_without_actions_says_so(tmp_path, content):
+    (tmp_path / "a.toml").write_text(content)
+    with pytest.warns(MyomoteWarning, match=r"a\.toml holds no actions"):
+        read_plan(tmp_path / "a.toml")
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import math
 import tomllib
 import unicodedata
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from myomote.actions.keyboard import parse_keys
 from myomote.actions.pins import Pin, at_rest, pins_of
 from myomote.actions.programs import check_command
 from myomote.actions.settings import refuse_unknown, seconds, text_of, whole_number
-from myomote.errors import MyomoteError
+from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.streams.ports import BAUD_RATE, BAUD_RATES
 
 HOLD_S, AWAKE_S = 1.5, 10.0
@@ -170,7 +171,7 @@ def read_plan(path: Path) -> Plan:
         content = path.read_bytes()
         # Windows' editors and PowerShell write a byte-order mark, or UTF-16.
         encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        return parse_plan(tomllib.loads(content.decode(encoding)), may_run=True)
+        plan = parse_plan(tomllib.loads(content.decode(encoding)), may_run=True)
     except OSError as error:
         raise MyomoteError(f"Cannot read the actions in {path}: {error.strerror}.") from error
     except UnicodeError as error:
@@ -182,3 +183,11 @@ def read_plan(path: Path) -> Plan:
         ) from error
     except MyomoteError as error:
         raise MyomoteError(f"{path}: {error}") from error
+    if plan == Plan():
+        warnings.warn(
+            f"{path} holds no actions. Save it with a heading such as [gestures.fist], and under "
+            'that a line such as key = "left".',
+            MyomoteWarning,
+            stacklevel=1,
+        )
+    return plan
