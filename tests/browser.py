@@ -14,6 +14,12 @@ OFFLINE = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# Parts of the browser's own frame are web pages, which would cost as much as ours.
+LEAN = [
+    "--disable-features=InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,"
+    "PreloadTopChromeWebUI,RenderDocument,SpareRendererForSitePerProcess,PaintHolding,"
+    "HttpsUpgrades,LensOverlay,MediaRouter,OptimizationHints,Translate"
+]
 
 
 @contextlib.contextmanager
@@ -41,7 +47,7 @@ def chromium(path, display=None):
     window = ["--window-position=0,0", "--window-size=1280,900", "--disable-gpu"] if display else []
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
-            executable_path=path, args=OFFLINE + window, headless=not display, env=display
+            executable_path=path, args=OFFLINE + LEAN + window, headless=not display, env=display
         )
 
 

@@ -4,9 +4,11 @@ import contextlib
 import json
 import multiprocessing
 import os
+import socket
 import sys
 import threading
 import urllib.error
+from urllib.parse import urlsplit
 
 import psutil
 import websockets.sync.client
@@ -120,7 +122,8 @@ class App:
     def until(self, condition=lambda state: True):
         """The first state that meets the condition, as a page is sent it."""
         address, state = self.url.replace("http", "ws") + "live", {}
-        with websockets.sync.client.connect(address, proxy=None, open_timeout=120) as page:
+        direct = socket.create_connection(("127.0.0.1", urlsplit(address).port))
+        with websockets.sync.client.connect(address, sock=direct, open_timeout=120) as page:
 
             def meets():
                 state.update(json.loads(page.recv())["changed"])

@@ -1,6 +1,7 @@
 """Whatever happens, no session is lost, and the list, the profile and the model agree."""
 
 import contextlib
+import functools
 import hashlib
 import itertools
 import json
@@ -33,13 +34,21 @@ def stored_person(root, name):
     return file.parent, content["sets"]
 
 
-def cues_in(file, gestures):
+def fingerprint(file):
+    return hashlib.sha256(file.read_bytes()).digest()
+
+
+@functools.cache
+def annotations_in(file, content):
+    """`content` has a file that was changed read anew."""
     with contextlib.suppress(myomote.MyomoteError):
-        texts = (
-            each.text.removeprefix("cue:") for each in myomote.read_recording(file).annotations
-        )
-        return [text for text in texts if text in gestures]
-    return []
+        return myomote.read_recording(file).annotations
+    return ()
+
+
+def cues_in(file, gestures):
+    found = annotations_in(file, file.exists() and fingerprint(file))
+    return [text for each in found if (text := each.text.removeprefix("cue:")) in gestures]
 
 
 def assert_agreement(root, state):
@@ -71,7 +80,7 @@ def assert_agreement(root, state):
 
 
 def fingerprints(root):
-    return {hashlib.sha256(file.read_bytes()).digest() for file in root.rglob("*.edf")}
+    return {fingerprint(file) for file in root.rglob("*.edf")}
 
 
 class Walk:

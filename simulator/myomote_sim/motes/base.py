@@ -15,7 +15,7 @@ from myomote_sim.sensor import Sensor
 __all__ = ["Faults", "VirtualBase"]
 
 _NO_FAULTS = Faults()
-_NAP_S = 0.002
+_NAP_S, _HURRIED_NAP_S = 0.002, 0.01
 _BATCH_BYTES = 4096
 
 
@@ -88,13 +88,14 @@ class VirtualBase:
 
     def _serve(self) -> None:
         previous = time.monotonic()
+        nap_s = _HURRIED_NAP_S if 1 < self._speed < math.inf else _NAP_S
         try:
             while not self._stop.is_set():
                 now = time.monotonic()
                 with self._lock:
                     busy = self._turn(now - previous)
                 previous = now
-                time.sleep(0 if busy else _NAP_S)
+                time.sleep(0 if busy else nap_s)
         except Exception as error:
             self._failure = error
             self.unplug()
@@ -128,4 +129,4 @@ class VirtualBase:
                 self._finished.set()
         n_sent = line.write(self._unsent) if self._unsent else 0
         self._unsent = self._unsent[n_sent:]
-        return n_sent > 0
+        return n_sent > 0 and (unbounded or bool(self._unsent) or network.due_s <= self._allowed_s)

@@ -15,6 +15,20 @@ def reads(page, selector, text):
     page.locator(selector).filter(has_text=text).first.wait_for(timeout=60_000)
 
 
+def keep_texts(page, selector):
+    """Gives a way to wait for a text that may have come and gone while the test was busy."""
+    page.eval_on_selector(
+        selector,
+        """(node) => {
+            window.texts = [];
+            const keep = () => window.texts.push(node.textContent);
+            new MutationObserver(keep).observe(node, { childList: true, subtree: true });
+        }""",
+    )
+    has_read = "(pattern) => window.texts.some((text) => text.match(pattern))"
+    return lambda pattern: page.wait_for_function(has_read, arg=pattern)
+
+
 def press(page, selector, key="Enter"):
     """Reach a control with the Tab key alone, and work it."""
     target = page.locator(selector)

@@ -1,11 +1,9 @@
 """Typing into the browser's window through the system."""
 
-import re
-
 from playwright.sync_api import expect
 
 import myomote
-from tests.app.page.steps import reads
+from tests.app.page.steps import keep_texts, reads
 from tests.app.processes import App
 from tests.browser import type_a_first_digit
 from tests.desktop import type_on, wait_until
@@ -31,9 +29,10 @@ def test_a_new_person_trains_the_numbers_and_types_one(page, display, tmp_path):
         page.click("#try-it")
         reads(page, "#acting-sign", "Hold 1 for 2 s to arm")
         app.until(lambda state: state["actions"]["waking"]["awake_s"] == 60)
+        has_read = keep_texts(page, "#acting-sign")
         page.click("#keys >> text=5")
         page.click("#keys >> text=1")
-        reads(page, "#acting-sign", re.compile(r"Gestures act for \d+ s"))
+        has_read(r"Gestures act for \d+ s")
         reads(page, "#acting-sign", "to arm")
         expect(page.locator("#try-it")).to_have_value("5Hi <b>")
     (session,) = tmp_path.glob("people/*/*.edf")

@@ -1,9 +1,11 @@
 """One open input, and all that goes on with its samples."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from myomote.actions.actor import Actor
 from myomote.app.exercises.exercise import Exercise
@@ -28,6 +30,12 @@ from myomote.streams.source import Block
 
 NOT_DECODING: dict[str, object] = {"events": [], "gestures": [], "strength": 0.0, "tuning": None}
 _LONG_GAP_S = 0.3
+_JOINED_S, _MOST_JOINED_S = 0.02, 0.2
+
+
+def _joined(blocks: Sequence[Block]) -> Block:
+    signals = np.concatenate([each.signals for each in blocks])
+    return replace(blocks[0], signals=signals, lost=np.concatenate([each.lost for each in blocks]))
 
 
 @dataclass(frozen=True)
@@ -103,6 +111,22 @@ class Connection:
         finer = {each.channel: each for each in self.monitor.verdicts if each.verdict == "loose"}
         needed = self.decoding.channels if self.decoding and not self.run else self.info.channels
         return [finer.get(f.channel, f) for f in self._guard.faults if f.channel in needed]
+
+    def blocks(self) -> Iterator[Block]:
+        """Those of a hurried simulator are joined, since a block costs the same at any length.
+
+        An exercise gets each by itself, because the wearer reacts to it.
+        """
+        speed, parts = self.input.speed, list[Block]()
+        span = min(_JOINED_S * (speed - 1), _MOST_JOINED_S) * self.info.rate
+        for block in self.input.source:
+            if parts and (block.lost.any() or block.annotations):
+                yield _joined(parts)
+                parts = []
+            parts.append(block)
+            if self.exercise or block.lost.any() or sum(len(each.lost) for each in parts) >= span:
+                yield _joined(parts)
+                parts = []
 
     def add(self, block: Block) -> bool:
         """Whether a gesture began or ended."""
