@@ -1,15 +1,21 @@
 import time
+import warnings
 
 import numpy as np
 import pytest
 import wfdb
 
 import myomote
+from myomote.app.folder import DataFolder
 from myomote.app.inputs import Request
+from myomote.app.live.connection import Following
+from myomote.app.station import Station
 from myomote.app.wording import in_page_words
+from myomote.gestures.channel_matching import StreamColumns
+from myomote.streams.outlets import Outlets
 from myomote_sim import Armband
 from myomote_sim.motes.base import VirtualBase
-from tests.app.stations import ask, refusal, state_of, until
+from tests.app.stations import ask, cued, refusal, state_of, until
 
 
 def wfdb_parts(folder, channels):
@@ -47,6 +53,34 @@ def test_several_recordings_are_not_taken_for_the_parts_of_one(client, station, 
     upload(client, sorted(sessions.glob("s01*.edf")), batch="1")
     assert "Add one at a time" in refusal(client, "connect", source="recording:", batch="1")
     assert not [file for file in station.folder.root.rglob("*") if file.is_file()]
+
+
+def test_a_replay_is_followed_with_the_last_persons_model_and_teaches_nothing(
+    client, station, household
+):
+    myomote.write_edf(station.folder.new_recording("mine.edf"), cued("5656"))
+    (profile,) = (file for file in household.glob("people/*/*.json") if b"Ann" in file.read_bytes())
+    before = profile.read_bytes()
+    ask(client, "connect", source="recording:mine.edf")
+    for action in ("train", "recalibrate", "ignore"):
+        told = refusal(client, action, name="Ann", gestures=["a", "b"], rounds=3)
+        assert "A recording cannot follow cues" in told
+    assert profile.read_bytes() == before
+    assert until(station, lambda state: state["gestures"])["model"]["name"] == "Ann"
+
+
+def test_a_warning_from_within_the_follower_reaches_the_page(household, monkeypatch):
+    def take(self, signals, lost, take=StreamColumns.take):
+        warnings.warn("It looks odd.", myomote.MyomoteWarning, stacklevel=1)
+        return take(self, signals, lost)
+
+    monkeypatch.setattr(StreamColumns, "take", take)
+    only_following = {"speed": 8, "seed": 0, "following": Following(published=True)}
+    with Station(DataFolder(household), Outlets(), **only_following) as station:
+        station.connect(Request("simulator:"))
+        station.set_fault("electrode", True)
+        state = until(station, lambda state: state["faults"])
+    assert [each["text"] for each in state["warnings"]] == ["It looks odd."]
 
 
 def test_a_recording_that_begins_or_ends_in_an_outage_holds_only_its_own_part_of_it(station):

@@ -11,7 +11,7 @@ from myomote.app.inputs import Request
 from myomote_sim import Armband
 from myomote_sim.wearers.sessions import record
 from tests.app.processes import App
-from tests.app.stations import ask, until
+from tests.app.stations import ask, refusal, until
 
 LIVE = "ws://127.0.0.1:8750/live"
 
@@ -71,8 +71,8 @@ def test_an_uploaded_file_replays_and_stays_inside_the_folder(client, station, t
     name = client.post("/api/upload?name=../../x/../a.csv", content=table).json()["result"]
     assert list(tmp_path.rglob("*.csv")) == [station.folder.root / "recordings" / "a.csv"]
     assert client.get(f"/recordings/{name}").text == table
-    assert (
-        "rate" in client.post("/api/connect", json={"source": f"recording:{name}"}).json()["error"]
+    assert refusal(client, "connect", source=f"recording:{name}") == (
+        "a.csv does not state its sampling rate. Enter Rate in hertz."
     )
     client.post("/api/connect", json={"source": f"recording:{name}", "rate": 250})
     state = until(station, lambda state: state["link"]["state"] == "ended")

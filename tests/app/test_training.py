@@ -60,6 +60,7 @@ def test_own_gestures_leave_the_numbers_as_they_were(client, station, trained_fo
     station.connect(SIMULATOR)
     ask(client, "sensitivity", value=0.2)
     own = {"name": "Ann", "gestures": ["fist", "wave"], "rounds": 3}
+    assert "with commas between" in refusal(client, "train", **own | {"gestures": ["fist wave"]})
     assert "has other gestures, and is kept" in refusal(client, "train", **own, set="numbers")
     ask(client, "train", **own)
     assert trained(station)["trials"] == 6

@@ -88,6 +88,12 @@ class DataFolder:
         """Those who have trained on this kind of device, the last chosen first."""
         return [name for name, theirs in self._people().values() if theirs == device]
 
+    def device_behind(self, info: StreamInfo) -> dict[str, object]:
+        """A file does not tell if it is simulated, so it goes with the last person who fits."""
+        either = [describe_device(info, simulated) for simulated in (False, True)]
+        used = (each for _, theirs in self._people().values() for each in either if each == theirs)
+        return next(used, either[0])
+
     def profile(self, name: str, device: dict[str, object]) -> Profile:
         """A known person keeps their spelling, and their folder even if they are renamed."""
         name, people = clean_text(name, "a name"), self._people()

@@ -34,9 +34,13 @@ class Housekeeping:
         return profile
 
     def _recording(self, name: str) -> Path:
-        """It is let go of, if it is being replayed."""
         if (entry := self._folder.recordings().get(name)) is None:
             raise MyomoteError(f"There is no recording {name}. Choose one from the list.")
+        return entry
+
+    def _freed(self, entry: Path) -> Path:
+        """It is let go of, if it is being replayed, and its parts are gathered."""
+        name = entry.name
         if connection := self._desk.connection:
             if entry in connection.files_being_written:
                 raise MyomoteError(f"{name} is being recorded. Stop that first.")
@@ -44,12 +48,13 @@ class Housekeeping:
                 if connection.files_being_written or connection.exercise:
                     raise MyomoteError(f"{name} is being replayed. Disconnect first.")
                 self._disconnect()
-        return entry
+        return recordings.gathered(entry)
 
     def rename(self, kind: str, name: str, to: str) -> None:
         to = clean_text(to, "the new name")
         if kind == "recording":
-            recordings.rename(self._recording(name), to)
+            target = recordings.renamed(entry := self._recording(name), to)
+            self._freed(entry).rename(target)
         elif kind == "set":
             with self._wearer.changing():
                 self._profile().rename_set(name, to)
@@ -71,7 +76,7 @@ class Housekeeping:
     def remove(self, kind: str, name: str) -> None:
         removed = self._folder.removed
         if kind == "recording":
-            entry = recordings.gathered(self._recording(name))
+            entry = self._freed(self._recording(name))
             removed.put([entry], kind=kind, name=entry.name)
         elif kind == "set":
             with self._wearer.changing():

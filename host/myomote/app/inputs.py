@@ -115,12 +115,13 @@ class Input:
 
     def __init__(self, request: Request, day: int, speed: float, seed: int) -> None:
         self.request, self.name, self.simulation = request, request.source, None
+        self.is_replay = request.source != SIMULATOR and not is_live(request.source)
         with contextlib.ExitStack() as stack:
             address = request.source
             if address == SIMULATOR:
                 self.name, self.simulation = "Simulator", Simulation(request.kind, day, speed, seed)
                 address = stack.enter_context(self.simulation.base).address
-            elif not is_live(address):
+            elif self.is_replay:
                 self.name = request.name or Path(address).name
             self.source = open_source(
                 address,

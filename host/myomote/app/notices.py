@@ -9,7 +9,7 @@ from typing import Any
 from myomote.errors import MyomoteWarning
 
 _MOST_KEPT = 100
-_collector: ContextVar["Warnings"] = ContextVar("collector")
+_collectors: ContextVar[tuple[tuple["Warnings", str | None], ...]] = ContextVar("collectors")
 
 
 class Warnings:
@@ -34,13 +34,13 @@ class Warnings:
         return is_new
 
     @contextlib.contextmanager
-    def collecting(self) -> Iterator[None]:
-        """Take this thread's warnings, while some other `Warnings` is `listening`."""
-        token = _collector.set(self)
+    def collecting(self, only_from: str | None = None) -> Iterator[None]:
+        """Take this thread's warnings, or one source file's, while another is `listening`."""
+        token = _collectors.set(((self, only_from), *_collectors.get(())))
         try:
             yield
         finally:
-            _collector.reset(token)
+            _collectors.reset(token)
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
@@ -49,8 +49,9 @@ class Warnings:
             show = warnings.showwarning
 
             def route(message: Warning | str, *details: Any, **more: Any) -> None:
-                is_ours = isinstance(message, MyomoteWarning)
-                if not is_ours or _collector.get(self)._add(str(message)):
+                _, file, *_ = details
+                takers = (each for each, only in _collectors.get(()) if only in (None, file))
+                if not isinstance(message, MyomoteWarning) or next(takers, self)._add(str(message)):
                     show(message, *details, **more)
 
             warnings.showwarning = route

@@ -66,7 +66,10 @@ class Reception:
             stack.callback(armband.source.close)
             return armband
         stack.callback(source.close)
-        return Connection(number, source, self._outlets, self._actor, self._following)
+        connection = Connection(number, source, self._outlets, self._actor, self._following)
+        if source.is_replay:
+            connection.device = self._desk.folder.device_behind(connection.info)
+        return connection
 
     def _switch_to(self, request: Request) -> None:
         desk = self._desk
@@ -127,7 +130,7 @@ class Reception:
         desk = self._desk
         try:
             with self.warnings.collecting():
-                for block in connection.input.source:
+                for block in connection.blocks():
                     with desk.lock:
                         is_news = self._take(connection, block)
                     if is_news:

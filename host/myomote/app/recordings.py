@@ -61,14 +61,14 @@ def file_to_play(entry: Path) -> Path:
     return _main_part(list(entry.glob("[!.]*"))) if entry.is_dir() else entry
 
 
-def rename(entry: Path, name: str) -> None:
-    """It keeps its extension, by which it is read."""
-    entry = gathered(entry)
-    extension = extension_of(entry.name)
+def renamed(entry: Path, name: str) -> Path:
+    """Where it would go. It keeps its extension, by which it is read."""
+    entry = entry if entry.is_dir() else _main_part(_parts_beside(entry))
+    extension, name = extension_of(entry.name), re.sub(r"[/\\]", "_", name)
     target = entry.with_name("".join(fit_for_a_file(name.removesuffix(extension) + extension)))
     if target.exists() and not target.samefile(entry):
         raise MyomoteError(f"There is a recording {target.name} already. Choose another name.")
-    entry.rename(target)
+    return target
 
 
 class Arrivals:

@@ -17,6 +17,7 @@ _PHRASES = {
         "cannot both wake the others and have a key or text. Take that away first"
     ),
     r" \(`rate` is in hertz\)| To train on an envelope, pass `envelope=True`.": "",
+    r", fill the app's rate field.*": ".",
     r"Give hold_s as": "Give the hold as",
     r"Give awake_s as": "Give the pause as",
     r"Pass the `kind` that you want": "Choose Muscles or Brain",

@@ -1,7 +1,6 @@
 """Adding, replaying, making and removing recordings."""
 
 import re
-import time
 import zipfile
 
 import numpy as np
@@ -16,6 +15,12 @@ from tests.app.processes import App
 from tests.conftest import ROOT
 
 RATE = 250
+# Its dashes are the plot's only reddish pixels.
+SHOWS_THE_THRESHOLD = """() => {
+    const canvas = document.getElementById("energy");
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((red, at) => at % 4 === 0 && red > data[at + 2] + 80).length > 400;
+}"""
 
 
 def waves(hertz, microvolts, seconds=3.2):
@@ -47,13 +52,14 @@ def test_each_added_recording_keeps_its_parts_and_brain_waves_take_all_channels(
         show(page, "signals")
         answer(page, "[aria-label='Rename rest_2.vhdr']", "rest")
         reads(page, "#dialog-error", "There is a recording rest.vhdr already")
-        page.fill("#dialog-input", "Bob at rest")
+        assert app.until()["stream"]["name"] == "rest_2.vhdr"
+        page.fill("#dialog-input", "Bob 25/12")
         page.click("#dialog-yes")
-        answer(page, "[aria-label='Remove Bob at rest.vhdr']")
+        answer(page, "[aria-label='Remove Bob 25_12.vhdr']")
         expect(page.locator("#recordings a")).to_have_text(["rest.vhdr"])
-        page.click("[aria-label='Restore Bob at rest.vhdr']")
+        page.click("[aria-label='Restore Bob 25_12.vhdr']")
         with page.expect_download() as download:
-            page.click("#recordings >> text=Bob at rest.vhdr")
+            page.click("#recordings >> text=Bob 25_12.vhdr")
         with zipfile.ZipFile(download.value.path()) as parts:
             assert parts.read("rest.eeg") == (tmp_path / "second" / "rest.eeg").read_bytes()
 
@@ -102,31 +108,39 @@ def test_a_stopped_app_leaves_nothing_stale_and_a_second_app_points_to_the_first
         expect(page.locator("#recording-sign")).to_be_hidden()
 
 
-def test_markers_keep_their_times_through_a_pulled_plug_and_a_closed_page(page, window, tmp_path):
-    def mark(on_page, text):
-        on_page.fill("[name=text]", text)
-        with on_page.expect_response("**/api/mark") as reply:
-            on_page.click("#mark")
+def test_markers_keep_their_times_through_a_pulled_plug_and_a_closed_page(page, tmp_path):
+    def mark(text):
+        page.fill("[name=text]", text)
+        with page.expect_response("**/api/mark") as reply:
+            page.click("#mark")
         timing = reply.value.request.timing
         return timing["startTime"] / 1000, timing["responseStart"] / 1000
 
+    def record_for(seconds):
+        until_s = app.until()["recording"]["seconds"] + seconds
+        return app.until(lambda state: state["recording"]["seconds"] > until_s)
+
     with App(tmp_path, "--simulate", "--speed=2") as app:
         page.goto(f"{app.url}#signals")
+        page.wait_for_function(SHOWS_THE_THRESHOLD)
         page.click("#record")
-        reads(page, "#recording-sign", "Recording")
+        reads(page, "#record", "Stop recording")
+        page.dispatch_event("#record", "click", {"detail": 2})
         page.check("[name=unplugged]")
         reads(page, "#link-state", "Unplugged")
-        time.sleep(0.5)
-        first_s, first_took_s = mark(page, "<b>七</b>")
-        page.close()
-        with window.new_page() as page:
-            page.goto(f"{app.url}#signals")
-            time.sleep(0.5)
-            second_s, second_took_s = mark(page, "later")
-            page.uncheck("[name=unplugged]")
-            expect(page.locator("#lost")).not_to_have_text("0")
-            back_s = app.until(lambda s: s["link"]["state"] == "streaming")["recording"]["seconds"]
-            lost = app.until(lambda state: state["recording"]["seconds"] > back_s + 2)["link"]
+        record_for(1)
+        first_s, first_took_s = mark("<b>七</b>")
+        page.goto("about:blank")
+        page.goto(f"{app.url}#signals")
+        record_for(1)
+        second_s, second_took_s = mark("later")
+        page.uncheck("[name=unplugged]")
+        expect(page.locator("#lost")).not_to_have_text("0")
+        app.until(lambda state: state["link"]["state"] == "streaming")
+        lost = record_for(2)["link"]
+        show(page, "headband")
+        reads(page, "#headband", "This needs a headband.")
+        expect(page.locator("#eeg-spectrum")).to_be_hidden()
     (path,) = tmp_path.glob("recordings/*.edf")
     kept = myomote.read_recording(path)
     ((start, stop),), (first, second) = kept.gaps, kept.annotations

@@ -1,5 +1,6 @@
 """A model at work on a stream that began before it: the follower, and the ordinary recogniser."""
 
+import inspect
 from collections import deque
 from dataclasses import asdict, replace
 
@@ -12,6 +13,8 @@ from myomote.gestures.live.recognizer import Event, Recognizer
 from myomote.gestures.model import Model
 from myomote.recordings.recording import StreamInfo
 from myomote.streams.source import Block
+
+_FOLLOWERS_FILE = inspect.getfile(Follower)
 
 
 class Decoding:
@@ -35,7 +38,7 @@ class Decoding:
 
     def follow(self, block: Block, *, deaf: bool) -> list[FollowEvent]:
         """While `deaf`, the samples count as lost: nothing is named, and nothing is learned."""
-        with self._shown_as_state.collecting():
+        with self._shown_as_state.collecting(only_from=_FOLLOWERS_FILE):
             return self._noted(self.follower.process(block.signals, block.lost | deaf))
 
     def finish(self) -> list[FollowEvent]:

@@ -40,11 +40,12 @@ addEventListener("load", toTheTop);
 navigate();
 
 watch(["stream", "model", "link", "armband"], () => {
-  const show = (node, shown) => node.classList.toggle("unavailable", !shown);
   const kind = (state.stream?.kind ?? "emg") === "emg" ? "emg" : "eeg";
-  for (const node of all("[data-with]")) show(node, state[node.dataset.with]);
-  for (const node of all("[data-without]")) show(node, !state[node.dataset.without]);
-  for (const node of all("[data-kind]")) show(node, node.dataset.kind === kind);
+  for (const node of all("[data-with], [data-without], [data-kind]")) {
+    const { with: needed, without, kind: wanted = kind } = node.dataset;
+    const applies = (!needed || state[needed]) && !state[without] && wanted === kind;
+    node.classList.toggle("unavailable", !applies);
+  }
 });
 
 // Nothing that the server said is known to be true once it is gone.

@@ -97,7 +97,7 @@ function logScale(values, height, mostDecades) {
 export function drawEnergy(canvas, state) {
   const plot = prepare(canvas);
   const x = timeAxis(plot, state);
-  const { y } = logScale(trace.columns.map((column) => column?.[0]), plot.height, 5);
+  const { y } = logScale(trace.columns.flatMap((column) => column?.slice(0, 2) ?? []), plot.height, 5);
   const series = (at) => trace.columns.map((column, i) => column && [x(i), y(column[at])]);
   plot.line(series(0), plot.theme("ink"));
   plot.line(series(1), plot.theme("warn"), [5, 3]);

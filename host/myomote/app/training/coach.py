@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from myomote.app.control import Control, changed
 from myomote.app.desk import Desk
+from myomote.app.live.connection import Connection
 from myomote.app.training import learning
 from myomote.app.training.cues import FREE_MOVEMENT_S, CueRun
 from myomote.app.training.profile import Profile
@@ -55,13 +56,21 @@ class Coach:
             raise MyomoteError("The sessions that this model came from are gone. Train it again.")
         return model
 
+    def _ready(self) -> Connection:
+        if (connection := self._desk.connection) and connection.input.is_replay:
+            raise MyomoteError(
+                "A recording cannot follow cues. Connect a band or the simulator. To learn from a "
+                "file that has its own cues, use `myomote train`."
+            )
+        return self._desk.ready()
+
     def _start(
         self, purpose: str, gestures: Sequence[str], rounds: int, done: Mapping[str, int]
     ) -> None:
         desk, wearer = self._desk, self._wearer
         wearer.wait()
         with wearer.changing(), desk.lock:
-            connection, (profile, chosen) = desk.ready(), wearer.with_set()
+            connection, (profile, chosen) = self._ready(), wearer.with_set()
             # Sessions are told apart because the band sits differently in each.
             goes_on = any(done.values()) and chosen.sessions[-1].file in connection.cued_files
             file = profile.new_session(chosen, "resume" if goes_on else purpose)
@@ -76,7 +85,7 @@ class Coach:
 
     def train(self, name: str, gestures: Sequence[str], rounds: int, set_name: str | None) -> None:
         """A training that was stopped goes on, with only the cues that it lacks."""
-        device = self._desk.ready().device
+        device = self._ready().device
         _check_rounds(rounds, MIN_TRIALS)
         names, profile = learning.clean_gestures(gestures), self._desk.folder.profile(name, device)
         profile.choose(chosen := profile.set_for(names, set_name))
@@ -88,7 +97,7 @@ class Coach:
         self._start("train", names, rounds, done)
 
     def recalibrate(self, name: str) -> None:
-        self._desk.ready()
+        self._ready()
         self.choose_person(name)
         if self._wearer.chosen is None:
             raise MyomoteError(f"{name} has no model yet. Train one first.")

@@ -24,7 +24,9 @@ _MOST_PAIRS = 3
 def clean_gestures(names: Sequence[str]) -> list[str]:
     gestures = [clean_text(name, "each gesture's name") for name in names]
     if not 2 <= len(set(gestures)) == len(gestures) <= _MOST_GESTURES:
-        raise MyomoteError(f"Name 2 to {_MOST_GESTURES} gestures, each of them once.")
+        raise MyomoteError(
+            f"Name 2 to {_MOST_GESTURES} gestures, each of them once, with commas between."
+        )
     if kept := set(gestures) & set(IGNORED_LABELS):
         raise MyomoteError(
             f"“{min(kept)}” stands for what is ignored, and needs no gesture. Choose another name."

@@ -52,7 +52,7 @@ function showTargets({ steering: names, gesture, cursor, target, dwell, reached 
   place("dwell", target ?? [0, 0], radius * dwell);
   place("cursor", target ? cursor : [0, 0], 0.035);
   if (target) return dwell ? "Rest there" : "Reach the circle";
-  return `${["Out of time. ", "Reached. "][reached.at(-1)] ?? ""}Relax your hand`;
+  return ["Too late. Relax", "Reached. Relax"][reached.at(-1)] ?? "Relax your hand";
 }
 
 function result({ name, scores, files, simulated, person, set }) {

@@ -41,7 +41,8 @@ matchMedia("(prefers-color-scheme: dark)").onchange = () => {
   for (const id of Object.keys(drawn)) delete drawn[id];
 };
 
-byId("record").onclick = () => ask("record", { on: !state.recording });
+// The second click of two would undo the first.
+byId("record").onclick = ({ detail }) => void (detail < 2 && ask("record", { on: !state.recording }));
 byId("marker-form").onsubmit = (event) => {
   event.preventDefault();
   ask("mark", { text: event.target.elements.text.value.trim() });

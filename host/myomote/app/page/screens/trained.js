@@ -15,7 +15,7 @@ function troublesIn({ pairs, missed }) {
   ].filter(([, some]) => some.length);
   const told = troubles.map(([verb, some]) => `${verb} ${some.join(", ")}`).join("; and ");
   return told
-    ? `It is ready to use, but ${told}. Repeat those once; if that does not help, make them more distinct.`
+    ? `It is ready to use, but ${told}. Repeat those; if that does not help, make them more distinct.`
     : "No gesture was confused or missed.";
 }
 
