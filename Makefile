@@ -10,7 +10,10 @@ SKETCHES = $(shell git ls-files '*.ino')
 # One more than the cores, since many tests wait for a simulated device.
 WORKERS ?= $(shell $(PYTHON) -c "import os; print(min(os.cpu_count() or 1, 8) + 1)")
 
-.PHONY: demo test lint docs clean
+LOWEST = .venv-lowest/$(BIN)
+LOWEST_TOOLS = httpx openpyxl pandas playwright psutil pybv pytest
+
+.PHONY: demo test lint lowest docs clean
 
 demo: .venv-demo/.installed
 	.venv-demo/$(BIN)/myomote demo
@@ -29,20 +32,34 @@ lint: .venv/.installed node_modules/.installed
 	cppcheck --quiet --error-exitcode=1 --std=c11 --inline-suppr \
 		--enable=warning,style,performance,portability -I firmware $(filter %.c,$(C_FILES))
 
+# The tests' own tools may be new, but must not raise any version. tests/lowest.txt has a test of
+# each extra in `all`.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(LOWEST)/python -m pip install --quiet uv
+	$(LOWEST)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[all]"
+	$(LOWEST)/uv pip freeze --quiet --python .venv-lowest --exclude-editable > .venv-lowest/versions.txt
+	$(LOWEST)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/versions.txt $(LOWEST_TOOLS)
+	$(LOWEST)/myomote demo
+	$(LOWEST)/python -m pytest @tests/lowest.txt
+
 docs: .venv/.installed
 	.venv/$(BIN)/mkdocs build
 
 clean:
-	rm -rf .venv .venv-demo node_modules build dist site firmware/.pio
+	rm -rf .venv .venv-demo .venv-lowest node_modules build dist site firmware/.pio
 
 .venv-demo/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
 	.venv-demo/$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+# uv saves minutes. It does not read pip's settings, so pip takes over where those are needed.
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	.venv/$(BIN)/python -m pip install --quiet uv
+	.venv/$(BIN)/uv pip install --quiet --python .venv --editable ".[dev]" \
+		|| .venv/$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
 node_modules/.installed: package.json

@@ -28,6 +28,12 @@ def try_install(folder: Path, address: str) -> None:
     run(folder, myomote, "simulate", "gestures", "--out=sim", "--repetitions=4")
     scores = run(folder, myomote, "benchmark", "sim/trials.csv", "--report=report.html", "--json")
     print(f"  benchmark: {len(json.loads(scores)['results'])} pipelines")
+    run(folder, myomote, "simulate", "gestures", "--out=held", "--repetitions=4", "--hold=1")
+    run(folder, myomote, "train", "held/trials.csv", "--session=1", "--out=mine.model")
+    run(folder, myomote, "export", "mine.model", "--out=library")
+    sources = [folder / "library/extras/replay.c", *folder.glob("library/src/**/*.c")]
+    run(folder, "cc", "-std=c99", "-Ilibrary/src", *sources, "-lm", "-o", "replay")
+    print(f"  export: {len(sources)} C files compile")
     command = [myomote, "app", "--simulate", "--no-browser", "--port=0", "--data=data"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as app:
         try:

@@ -1,4 +1,5 @@
-# Tests on the three systems. The public recordings are not here, so tests that need them skip.
+# Tests on the three systems, the linters and the lowest versions.
+# The public recordings are not here, so tests that need them skip.
 name: test
 
 on:
@@ -41,3 +42,29 @@ jobs:
       - run: python -m mypy
       # With CI set, a missing program or recording would fail its test.
       - run: env -u CI PYTHONUTF8=1 python -m pytest -n auto --dist loadfile
+
+  lint:
+    # The same releases of clang-format and cppcheck as in .ci/run, since they differ in their verdicts.
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: |
+          git config --global --add safe.directory "$GITHUB_WORKSPACE"
+          apt-get update
+          apt-get install -y --no-install-recommends clang-format cppcheck npm
+      - run: make lint docs
+
+  lowest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: |
+          sudo apt-get update
+          sudo apt-get install -y --no-install-recommends mricron-data x11-utils xdotool xvfb
+      - run: env -u CI make lowest
