@@ -93,7 +93,7 @@ class TextStream:
         """Known once the last chunk has been read."""
         if sheet is None:
             self._settle_encoding_and_end()
-        first_chunks = itertools.islice(self._chunks(no_progress), _HEAD_BLOCKS)
+        first_chunks = itertools.islice(self.look_ahead(), _HEAD_BLOCKS)
         lines = itertools.islice(itertools.chain.from_iterable(first_chunks), _HEAD_LINES)
         self.head = [line.replace("\xa0", " ") for line in lines] or [""]
         self.delimiter = declared_delimiter(self.head[0])
@@ -147,6 +147,10 @@ class TextStream:
             if lines:
                 yield lines
             block = following
+
+    def look_ahead(self) -> Iterator[list[str]]:
+        """All chunks, for a quick pass before the real one, whose progress is not shown."""
+        return self._chunks(no_progress)
 
     def chunks(self, skip: int) -> Iterator[list[str]]:
         """The lines after the first `skip`, some thousands at a time."""

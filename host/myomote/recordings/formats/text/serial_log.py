@@ -38,7 +38,7 @@ def _is_filled(line: str) -> bool:
 def _usual_shape(text: TextStream) -> tuple[tuple[str, ...], bool]:
     """The labels of most lines, and whether those have stamps. A sketch may change as it runs."""
     shapes: Counter[tuple[tuple[str, ...], bool]] = Counter()
-    for lines in text.chunks(0):
+    for lines in text.look_ahead():
         step = 1 + len(lines) // _LINES_JUDGED
         # An irregular choice, so that lines of two kinds in turn are both seen.
         for at in np.random.default_rng(0).permutation(len(lines))[::step].tolist():
@@ -49,7 +49,7 @@ def _usual_shape(text: TextStream) -> tuple[tuple[str, ...], bool]:
 
 def _first_sample(text: TextStream, labels: tuple[str, ...]) -> tuple[int, bool]:
     """The number of its line from 0, and whether any numbers stand above it."""
-    written = enumerate(itertools.chain.from_iterable(text.chunks(0)))
+    written = enumerate(itertools.chain.from_iterable(text.look_ahead()))
     parsed = ((at, _parse(line)) for at, line in written if _is_filled(line))
     later = itertools.dropwhile(lambda numbered: numbered[1].labels != labels, parsed)
     numbers, lines = zip(*itertools.islice(later, _LINES_JUDGED), strict=True)
