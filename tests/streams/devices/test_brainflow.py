@@ -199,6 +199,14 @@ def test_a_silent_board_leaves_what_it_sent(cli, out, semg):
     assert "The cyton board fell silent" in result.err
 
 
+def n_written(path):
+    """Its size does not tell, since annotations may add records ahead of the samples."""
+    try:
+        return myomote.read_recording(path).n_samples
+    except (myomote.MyomoteError, OSError):
+        return 0
+
+
 @needs_pty
 def test_ctrl_c_stops_the_board(out, semg):
     with (
@@ -207,7 +215,7 @@ def test_ctrl_c_stops_the_board(out, semg):
             "record", f"brainflow:cyton?serial_port={board.port}", "--out", out, "--json"
         ) as run,
     ):
-        until(lambda: out.exists() and out.stat().st_size > 10_000)
+        until(lambda: n_written(out) > 250)
         run.send_signal(signal.SIGINT)
         result = json.loads(run.communicate(timeout=60)[0])
         until(lambda: board.commands.endswith(b"s"))
