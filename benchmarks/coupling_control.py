@@ -65,12 +65,13 @@ def one_study(rng, drive, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=4, help="of each strength, length and delay")
+    parser.add_argument("--strengths", type=float, nargs="+", default=STRENGTHS)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     warnings.simplefilter("ignore", MyomoteWarning)
     rng, by_delay = np.random.default_rng(given.seed), collections.defaultdict(list)
     print(f"Partly simulated. The share of studies that find the drive, in {MINUTES} minutes")
-    for strength in STRENGTHS:
+    for strength in given.strengths:
         shares = collections.defaultdict(list)
         for minutes in MINUTES:
             found = []
@@ -84,7 +85,7 @@ def main():
             enough = [m for m, share in zip(MINUTES, own, strict=True) if share >= ENOUGH]
             needs = f"needs {enough[0]} min" if enough else "needs more"
             print(f"  {test:32}{''.join(f'{share:6.0%}' for share in own)}  {needs}", flush=True)
-    print(f"All strengths and lengths, at delays of {DELAYS_MS} ms")
+    print(f"These strengths and all lengths, at delays of {DELAYS_MS} ms")
     for test in shares:
         own = (np.mean([each[test] for each in by_delay[delay]]) for delay in DELAYS_MS)
         print(f"  {test:32}{''.join(f'{share:6.0%}' for share in own)}")
