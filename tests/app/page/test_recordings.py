@@ -15,11 +15,11 @@ from tests.app.processes import App
 from tests.conftest import ROOT
 
 RATE = 250
-# Its dashes are the plot's only reddish pixels.
-SHOWS_THE_THRESHOLD = """() => {
+# In the motion detector's plot, those are the threshold's dashes.
+REDDISH_PIXELS = """() => {
     const canvas = document.getElementById("energy");
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    return data.filter((red, at) => at % 4 === 0 && red > data[at + 2] + 80).length > 400;
+    return data.filter((red, at) => at % 4 === 0 && red > data[at + 2] + 80).length;
 }"""
 
 
@@ -122,7 +122,6 @@ def test_markers_keep_their_times_through_a_pulled_plug_and_a_closed_page(page, 
 
     with App(tmp_path, "--simulate", "--speed=2") as app:
         page.goto(f"{app.url}#signals")
-        page.wait_for_function(SHOWS_THE_THRESHOLD)
         page.click("#record")
         reads(page, "#record", "Stop recording")
         page.dispatch_event("#record", "click", {"detail": 2})
@@ -138,9 +137,6 @@ def test_markers_keep_their_times_through_a_pulled_plug_and_a_closed_page(page, 
         expect(page.locator("#lost")).not_to_have_text("0")
         app.until(lambda state: state["link"]["state"] == "streaming")
         lost = record_for(2)["link"]
-        show(page, "headband")
-        reads(page, "#headband", "This needs a headband.")
-        expect(page.locator("#eeg-spectrum")).to_be_hidden()
     (path,) = tmp_path.glob("recordings/*.edf")
     kept = myomote.read_recording(path)
     ((start, stop),), (first, second) = kept.gaps, kept.annotations
@@ -148,6 +144,18 @@ def test_markers_keep_their_times_through_a_pulled_plug_and_a_closed_page(page, 
     assert start / kept.rate + 0.9 < first.onset_s < second.onset_s < stop / kept.rate
     doubt_s = 2 * (first_took_s + second_took_s) + 0.1
     assert second.onset_s - first.onset_s == pytest.approx(2 * (second_s - first_s), abs=doubt_s)
+
+
+def test_an_arm_at_rest_shows_its_threshold_and_no_brain_waves(page, tmp_path):
+    with App(tmp_path, "--simulate", "--speed=20") as app:
+        app.ask("record", on=True)
+        app.until(lambda state: state["recording"]["seconds"] > 12)
+        page.goto(f"{app.url}#signals")
+        reads(page, "#trace-scale", "µV")
+        assert page.evaluate(REDDISH_PIXELS) > 400
+        show(page, "headband")
+        reads(page, "#headband", "This needs a headband.")
+        expect(page.locator("#eeg-spectrum")).to_be_hidden()
 
 
 def test_the_headbands_faults_cover_nothing_on_a_phone_and_can_be_dismissed(page, tmp_path):
