@@ -99,3 +99,8 @@ def test_a_trial_without_an_end_lasts_until_the_next_in_its_file(tmp_path):
         (tmp_path / name).touch()
     (tmp_path / "t.csv").write_text("file,label,start_s\na,x,5\nb,x,3\na,y,1\na,z,9\n")
     assert [trial.end_s for trial in read_trials(tmp_path / "t.csv")] == [9, None, 5, None]
+
+
+def test_one_column_with_a_delimiter_after_each_cell_is_read(tmp_path):
+    (path := tmp_path / "events.csv").write_text("onset_s,\n1.5,\n4,\n")
+    assert [row.number("onset_s") for row in read_table(path, ["onset_s"])] == [1.5, 4]

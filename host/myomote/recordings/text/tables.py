@@ -143,12 +143,13 @@ def _find_header(
     path: Path, lines: Sequence[str], delimiters: Sequence[str], required: Sequence[str]
 ) -> tuple[int, str]:
     """The line and delimiter that give the most required columns, then the most columns."""
-    best: tuple[tuple[int, int], int, str, list[str]] = ((-1, 0), 0, ",", [])
+    best: tuple[tuple[int, ...], int, str, list[str]] = ((-1,), 0, ",", [])
     for number, line in enumerate(lines[:_MAX_TITLE_LINES]):
         for delimiter in delimiters:
-            names = [name for name in split_line(line, delimiter) if name]
+            cells = split_line(line, delimiter)
+            names = [name for name in cells if name]
             keys = set(map(column_key, names))
-            score = (sum(column_key(name) in keys for name in required), len(names))
+            score = (sum(column_key(name) in keys for name in required), len(names), len(cells))
             if score > best[0]:
                 best = (score, number, delimiter, names)
         if required and best[0][0] == len(required):
