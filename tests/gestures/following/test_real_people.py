@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 
 import myomote
-from benchmarks.following_rows import ROWS, changed, strength_correlations, tally
+from benchmarks.following_rows import (
+    FOUR,
+    ROWS,
+    _three_repetitions,
+    _with_margins,
+    changed,
+    strength_correlations,
+    tally,
+)
 from benchmarks.public_sets import SPLITS, UNTRAINED_SPLITS, weights_without
 from myomote import Follower, MyomoteWarning
 from myomote.evaluation.live import Listening, score_live
@@ -86,6 +94,25 @@ def test_a_turned_band_is_found_told_and_kept(tmp_path):
     later = gestures[16:] + rests
     assert score(model, later, FIXED).accuracy < 0.5
     assert score(myomote.load_model(tmp_path / "tuned.model"), later, FIXED).accuracy > 0.85
+    with pytest.raises(myomote.MyomoteError, match="self-tuned"):
+        myomote.export(tmp_path / "tuned.model", tmp_path / "library", small=True)
+
+
+@pytest.mark.parametrize("channel", [0, 3])
+def test_a_dead_electrode_with_a_little_noise_is_no_turned_band_and_is_not_saved(channel):
+    pieces = _with_margins("shapes", "s05", FOUR)
+    model, tests = _three_repetitions(Listening(), pieces, range(1, 4))
+    dead = join_pieces(tests[10:40]).recording.signals.copy()
+    dead[:, channel] = np.random.default_rng(0).integers(-1, 2, len(dead))
+    follower = Follower(model)
+    follower.process(join_pieces(tests[:10]).recording.signals)
+    before = follower.tuned_model()
+    with pytest.warns(MyomoteWarning, match="check the electrodes") as told:
+        follower.process(dead)
+    assert [each for each in told if "band" in str(each.message)] == []
+    after = follower.tuned_model()
+    right = [tally(each, FIXED, tests[40:]).share("right") for each in (before, after)]
+    assert right[1] >= right[0] > 0.5
 
 
 def test_holds_teach_more_than_their_beginnings():

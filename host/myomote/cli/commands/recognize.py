@@ -87,7 +87,11 @@ def command(
         if lost := stream.status().lost_samples:
             output.warn(f"{lost} samples were lost.")
     if tuned and isinstance(engine, Follower):
-        output.note(f"Wrote {tuned}, tuned on {engine.tuning.movements} movements.")
+        if engine.tuned_model() is trained:
+            output.warn(f"No gestures were named and learned from, so {tuned} is only a copy.")
+        else:
+            n = engine.tuning.movements
+            output.note(f"Wrote {tuned}, tuned on {n} movement{'s' * (n > 1)}.")
     _sum_up(kinds, deciding.follow)
 
 

@@ -1,9 +1,11 @@
 """From frames to chances: evidence, decision and tuning, joined in their loop."""
 
+import copy
 import itertools
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,20 @@ _LOOKED_AT_ONCE, _COMPARED_AT_ONCE = 100, 12
 """These change only the speed and the memory."""
 
 
+class Today(NamedTuple):
+    """What self-tuning made of the stream at one moment."""
+
+    tuner: Tuner
+    gain_shift: float
+    rest_level: float
+
+    def namer(self, trained: Namer) -> Namer:
+        return trained.moved(self.tuner.order, math.exp(self.gain_shift))
+
+    def templates(self) -> Templates:
+        return self.tuner.tuned_templates(self.gain_shift, self.rest_level)
+
+
 class Decoder:
     """After each lesson, `tuning` tells what has been found."""
 
@@ -37,6 +53,8 @@ class Decoder:
         self._named: deque[bool] = deque(maxlen=RECENT)
         self._n_lost = self._n_stale = 0
         self.tuning = Tuning()
+        self.proven: Today | None = None
+        """As it was when gestures were last being named. Only this is told of, or saved."""
 
     def process(self, frames: Sequence[Frame]) -> Iterator[tuple[Frame, Chances | None]]:
         """Each frame, with the chances if it ends a look. A long gap gives NOTHING."""
@@ -89,13 +107,19 @@ class Decoder:
 
     def _learn(self, lesson: Lesson) -> None:
         self._tuner.learn(lesson)
+        was_known_before = not self._named or self._named[-1]
         self._named.append(lesson.was_known)
         # Even a busy arm is at rest for an eighth of the time.
         self._rest_level = sorted(self._levels)[len(self._levels) // 8]
         before, gain = self.tuning, round(math.exp(self._gain_shift), 2)
-        turn, mirrored = self._tuner.placement() or (before.turn, before.mirrored)
         # It is lost when three quarters were like no gesture, and until only half are.
         lost = self._named.count(False) >= RECENT * (0.5 if before.lost else 0.75)
+        placement = None
+        # Some turn of the band fits anything best, even a dead electrode or untrained movements.
+        if not lost and lesson.was_known and was_known_before:
+            self.proven = self.today._replace(tuner=copy.copy(self._tuner))
+            placement = self._tuner.placement()
+        turn, mirrored = placement or (before.turn, before.mirrored)
         self.tuning = Tuning(self._tuner.n_lessons, turn, mirrored, gain, lost)
 
     @property
@@ -114,8 +138,6 @@ class Decoder:
         rest = self._templates.resting_amplitudes[gesture]
         return max(float((amplitude / math.exp(self._gain_shift) - rest) / (usual - rest)), 0.0)
 
-    def tuned_namer(self, namer: Namer) -> Namer:
-        return namer.moved(self._tuner.order, math.exp(self._gain_shift))
-
-    def tuned_templates(self) -> Templates:
-        return self._tuner.tuned_templates(self._gain_shift, self._rest_level)
+    @property
+    def today(self) -> Today:
+        return Today(self._tuner, self._gain_shift, self._rest_level)

@@ -30,6 +30,7 @@ from myomote.recordings.recording import StreamInfo
 
 # More than lies between two slips of one turn.
 _NOTABLE_TURN = 0.65
+_DESPITE_FAULTS = "Self-tuning pauses, and many gestures will be missed,"
 
 
 class Follower:
@@ -53,7 +54,7 @@ class Follower:
     levels : bool, default False
         Also give a `GestureLevel` twenty times a second.
     allow_faults : bool, default False
-        Go on naming gestures while a channel is flat or railed.
+        Go on trying to name gestures while a channel is flat or railed.
 
     Examples
     --------
@@ -119,12 +120,17 @@ class Follower:
         return self._tuning
 
     def tuned_model(self) -> Model:
-        """The model with what self-tuning has learned, for `save_model`. The follower goes on."""
-        if self._decoder is None or not self._tuning.movements:
-            return self._model
-        templates, namer = self._decoder.tuned_templates(), self._model.namer
-        namer = namer and self._decoder.tuned_namer(namer)
-        return replace(self._model, templates=templates, namer=namer, following=None)
+        """The model with what self-tuning has learned, for `save_model`. The follower goes on.
+
+        What it has learned since gestures were last being named is left out.
+        """
+        model, today = self._model, self._decoder.proven if self._decoder else None
+        if today is None:
+            return model
+        # The trials for a board's small follower are of the old placement.
+        untuned = replace(model, following=None, small_trials=None)
+        namer = model.namer and today.namer(model.namer)
+        return replace(untuned, templates=today.templates(), namer=namer)
 
     def process(self, signals: ArrayLike, lost: ArrayLike | None = None) -> list[FollowEvent]:
         """Take the next raw samples.
@@ -150,8 +156,8 @@ class Follower:
         self._waiting.clear()
         spoilt, faults = self._guard.process(samples, missing)
         for fault in faults:
-            paused = "Self-tuning pauses" if self._allow_faults else "Nothing is named"
-            warnings.warn(f"{fault} {paused} until it is mended.", MyomoteWarning, stacklevel=1)
+            effect = _DESPITE_FAULTS if self._allow_faults else "Nothing is named"
+            warnings.warn(f"{fault} {effect} until it is mended.", MyomoteWarning, stacklevel=1)
         if not self._allow_faults:
             return self._follow(samples, missing | spoilt)
         events, edges = [], np.flatnonzero(np.diff(spoilt)) + 1
@@ -196,7 +202,7 @@ class Follower:
 
     def _name(self, follows_another: bool) -> tuple[int, float] | None:
         assert self._decoder is not None and self._model.namer is not None
-        return self._naming.name(self._decoder.tuned_namer(self._model.namer), follows_another)
+        return self._naming.name(self._decoder.today.namer(self._model.namer), follows_another)
 
     def _tell(self, tuning: Tuning) -> None:
         before, self._tuning, turn, mirrored = self._tuning, tuning, tuning.turn, tuning.mirrored

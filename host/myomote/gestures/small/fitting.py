@@ -136,8 +136,8 @@ def _takes_of(model: Model) -> tuple[list[Take], list[Take], float]:
         )
     if model.small_trials is None:
         raise MyomoteError(
-            "The model is from an earlier release, and lacks the trials that the small follower is "
-            "fitted to. Train it again from its recordings."
+            "The model was self-tuned or is from an earlier release, so it lacks the trials that "
+            "the small follower is fitted to. Train it again, with the electrodes as they sit now."
         )
     takes = [_take(*each, n_channels) for each in model.small_trials]
     takes = [take for take in takes if take.cue.stop - take.cue.start >= _ONSET_FRAMES]
@@ -151,7 +151,7 @@ def _takes_of(model: Model) -> tuple[list[Take], list[Take], float]:
     if few := [f"{each} has {counts[each]}" for each in wanted if counts[each] < _FEWEST_TRIALS]:
         raise MyomoteError(
             f"The small follower needs at least {_FEWEST_TRIALS} firm trials of each gesture, but "
-            f"{', '.join(few)}. Train again with more, or adapt with {N_FOLDS} of each."
+            f"{', '.join(few)}. Train or adapt again, with more of each."
         )
     made = [take for take in made if take.label in wanted]
     return made, [take for take in takes if take.label in IGNORED_LABELS], rest
