@@ -59,6 +59,14 @@ def test_a_model_for_the_other_kind_of_signal_says_so(shared_data, use, given):
     assert sum(f"looks like {given}" in str(each.message) for each in told) == 1
 
 
+def test_the_command_does_not_take_an_envelope_for_a_clipping_channel(cli, shared_data, tmp_path):
+    training, _ = wrist_holds(people_of("holds")[0], FOUR)
+    myomote.save_model(myomote.train(training), tmp_path / "raw.model")
+    np.save(tmp_path / "a.npy", envelopes(200)[1].signals)
+    result = cli("recognize", tmp_path / "a.npy", "--rate", 200, "--model", tmp_path / "raw.model")
+    assert (result.status, "looks like an envelope" in result.err) == (2, True)
+
+
 def test_a_sensor_that_is_stuck_at_the_top_names_nothing(trained):
     stuck = replace(trained[1], signals=np.where([1, 0, 0, 0], 1023, trained[1].signals))
     with pytest.warns(myomote.MyomoteWarning, match="clipping"):

@@ -15,6 +15,14 @@ _N_WINDOWS = 3
 _KINDS = ("raw sEMG", "an envelope")
 
 
+def other_kind(expects_envelope: bool) -> str:
+    return (
+        f"The signal looks like {_KINDS[not expects_envelope]}, but the model is for "
+        f"{_KINDS[expects_envelope]}. Use the sensors' output that it was trained on, or train a "
+        "new model on this one."
+    )
+
+
 class KindWatch:
     """Warns once, if the first windows with a contraction all show the other kind."""
 
@@ -39,10 +47,4 @@ class KindWatch:
         is_other = are_envelopes(window, rate) != expected
         self._n_to_judge = is_other * (self._n_to_judge - 1)
         if is_other and not self._n_to_judge:
-            warnings.warn(
-                f"The signal looks like {_KINDS[not expected]}, but the model is for "
-                f"{_KINDS[expected]}. Use the sensors' output that it was trained on, or train a "
-                "new model on this one.",
-                MyomoteWarning,
-                stacklevel=1,
-            )
+            warnings.warn(other_kind(expected), MyomoteWarning, stacklevel=1)

@@ -1,5 +1,6 @@
 """What `train` says of the follower, and choosing the sensitivity, on the simulated wearer."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -75,6 +76,13 @@ def test_recognize_takes_its_sensitivity_from_activity(cli, brisk_model, activit
         run.out == cli(*words, f"--sensitivity={chosen}").out != cli(*words, "--sensitivity=1").out
     )
     assert "in which every channel" in cli(*words, "--quiet-on", tmp_path / "dead.edf").err
+    partly = activity.signals.copy()
+    partly[: round(60 * activity.rate), 1] = 0
+    with pytest.warns(myomote.MyomoteWarning) as told:
+        myomote.quiet_sensitivity(replace(activity, signals=partly), brisk_model, per_hour=100)
+    assert re.match(
+        r"Channel ED: flat.*\n6\d s .* left out", "\n".join(str(w.message) for w in told)
+    )
     for mistake in (["--per-hour=5"], ["--quiet-on", tmp_path / "busy.edf", "--sensitivity=0.2"]):
         assert cli(*words, *mistake).status == 2
     assert "no effect without --follow" in cli(*words[:4], "--no-self-tune").err

@@ -6,6 +6,7 @@ from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.gestures.following.decision import Chances
 from myomote.gestures.following.events import SENSITIVITIES, FollowEvent, StartCounter
 from myomote.gestures.following.follower import Follower
+from myomote.gestures.following.tuning import Tuning
 from myomote.gestures.model import Model
 from myomote.progress import Progress
 from myomote.streams.replay import ReplaySource
@@ -23,6 +24,9 @@ class _Counting(Follower):
         self.counter.step(chances)
         return []
 
+    def _tell(self, tuning: Tuning) -> None:
+        """What it makes of the activity is no news about the stream to come."""
+
 
 def choose_sensitivity(
     model: Model, activity: Source, per_hour: float, self_tune: bool, progress: Progress
@@ -36,16 +40,16 @@ def choose_sensitivity(
         raise MyomoteError("The activity must be a recording. Make one with `myomote record`.")
     follower = _Counting(model, activity.info, self_tune=self_tune)
     follower.counter = counter = StartCounter(model.templates.gestures, model.templates.dips)
-    # A turned band that it believes to have found would be no news about the stream to come.
-    with warnings.catch_warnings(action="ignore", category=MyomoteWarning):
-        for block in activity:
-            follower.process(block.signals, block.lost)
-            progress(block.start + len(block.lost), activity.recording.n_samples)
+    for block in activity:
+        follower.process(block.signals, block.lost)
+        progress(block.start + len(block.lost), activity.recording.n_samples)
     if counter.seconds < 10:
         raise MyomoteError(
             f"The activity has only {counter.seconds:.0f} s in which every channel has a signal. "
             "Check it with `myomote info`, and record some minutes of ordinary activity."
         )
+    if (left_out_s := activity.recording.duration_s - counter.seconds) > 1:
+        _warn(f"{left_out_s:.0f} s of the activity are left out, for gaps or a faulty channel.")
     rates = (counter.starts * 3600 / counter.seconds).tolist()
     quiet = [pair for pair in zip(SENSITIVITIES, rates, strict=True) if pair[1] <= per_hour]
     if not quiet:
@@ -55,8 +59,8 @@ def choose_sensitivity(
         )
     elif 0 < per_hour < 3600 / counter.seconds:
         _warn(
-            f"One false start in {counter.seconds / 60:.1f} minutes would be "
-            f"{3600 / counter.seconds:.0f} an hour, so the true rate may be above {per_hour:g}. "
+            f"{counter.seconds / 60:.1f} minutes of activity are too few to show a rate as low as "
+            f"{per_hour:g} an hour, so the true rate may be higher. "
             f"Record {60 / per_hour:.0f} minutes or more to be surer."
         )
     return max(quiet, default=(SENSITIVITIES[0], rates[0]))

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from myomote.arrays import FloatArray
+from myomote.dsp.envelope import are_envelopes
 from myomote.dsp.quality import range_faults
 from myomote.errors import MyomoteError
 from myomote.gestures.following.events import FollowEvent, GestureEnd
 from myomote.gestures.following.follower import Follower
 from myomote.gestures.live.recognizer import Event
+from myomote.gestures.signal_kind import other_kind
 from myomote.recordings.edf.writer import EdfWriter
 from myomote.recordings.recording import Annotation, StreamInfo
 from myomote.streams.channel_watch import ChannelWatch
@@ -70,7 +72,11 @@ def _require_sound(signals: FloatArray, info: StreamInfo, columns: list[int]) ->
     used = {info.channels[column] for column in columns}
     for fault in range_faults(signals, info.channels, info.limits, info.envelope):
         if fault.channel in used:
-            raise MyomoteError(f"{fault} Or pass `allow_faults=True`.")
+            # An envelope that rests at zero passes for a raw signal that clips.
+            is_other = not info.envelope and are_envelopes(signals[:, columns], info.rate)
+            raise MyomoteError(
+                f"{other_kind(False) if is_other else fault} Or pass `allow_faults=True`."
+            )
 
 
 def _watched(
