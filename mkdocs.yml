@@ -37,6 +37,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
+  - upgrading.md
   - How to:
       - how-to/use-my-device.md
       - how-to/control-programs.md

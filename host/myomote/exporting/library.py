@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from myomote import __version__
 from myomote.dsp.quality import FEWEST_STEPS, FLAT_SHARE
 from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.exporting.c_data import MARK, CData, c_text
@@ -27,6 +28,7 @@ from myomote.progress import Progress, no_progress
 
 _MOST_GESTURES = 64
 _WORKING_SCORE = 0.75
+_MANIFESTS = (Path("library.json"), Path("library.properties"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,8 @@ def written_files(small: bool) -> dict[Path, str]:
     """Those that are the same for every model."""
     root, other = firmware_folder() / "library", "full" if small else "small"
     found = (path.relative_to(root) for path in sorted(root.rglob("*")) if path.is_file())
-    return {path: (root / path).read_text("utf-8") for path in found if other not in path.parts}
+    files = {path: (root / path).read_text("utf-8") for path in found if other not in path.parts}
+    return files | {path: files[path].replace("0.0.0", __version__) for path in _MANIFESTS}
 
 
 def library_of(
@@ -120,8 +123,8 @@ def library_of(
         data = full_data(model, templates, sensitivity)
     if score is None:
         warnings.warn(
-            "The library has no cross-validated score, since the model was adapted, has a "
-            "pipeline of its own, or is from an earlier release. Try it on a recording first.",
+            "The library has no cross-validated score, since the model was adapted or tuned, has "
+            "a pipeline of its own, or is from an earlier release. Try it on a recording first.",
             MyomoteWarning,
             stacklevel=1,
         )
