@@ -54,6 +54,8 @@ def test_signals_and_markers_cross_lsl_whole(name):
     assert markers.info(timeout=20).session_id() == "myomote-tests"
     with myomote.open_source(f"lsl:{name}") as source:
         assert (source.info.channels, source.info.kind) == (session.channels, "emg")
+        # An inlet is open a moment before its outlet begins to keep samples for it.
+        assert outlets._signals._outlet.wait_for_consumers(20)
         for block in ReplaySource(session, block_s=1):
             outlets.send_block(block)
         blocks = []
