@@ -194,5 +194,6 @@ def json_keys():
 
 if __name__ == "__main__":
     earlier = set(RELEASED.read_text().splitlines()) if RELEASED.exists() else set()
-    today = python_names() | command_lines() | json_keys()
+    # A result's private fields are parameters of its class, but no promise.
+    today = {line for line in python_names() if " _" not in line} | command_lines() | json_keys()
     RELEASED.write_text("".join(f"{line}\n" for line in sorted(earlier | today)))
