@@ -8,8 +8,9 @@ import time
 import numpy as np
 from scipy.signal import hilbert
 
+from myomote.errors import MyomoteError
 from myomote.link.front_end import FRONT_ENDS, microvolts_per_count
-from myomote.recordings.read import read_recordings
+from myomote.recordings.read import read_recording, read_recordings
 from myomote.recordings.recording import StreamInfo
 
 
@@ -50,6 +51,14 @@ def join(blocks):
 
 def counts(signals, kind="emg"):
     return signals / microvolts_per_count(FRONT_ENDS[kind].gain)
+
+
+def n_written(path):
+    """Of a file that is being recorded. Its size does not tell, and at first it has no samples."""
+    try:
+        return read_recording(path).n_samples
+    except (MyomoteError, OSError):
+        return 0
 
 
 def until(condition):

@@ -17,7 +17,15 @@ from myomote_sim.motes import sensor_mote
 from myomote_sim.motes.base import Faults, VirtualBase
 from myomote_sim.motes.network import Network
 from myomote_sim.motes.replay import ReplaySensor
-from tests.link.signals import KnownSensor, counts, index_of, misalignment_s, pattern, until
+from tests.link.signals import (
+    KnownSensor,
+    counts,
+    index_of,
+    misalignment_s,
+    n_written,
+    pattern,
+    until,
+)
 from tests.streams.stand_ins import in_thread
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
@@ -48,10 +56,6 @@ def assert_holds_pattern(path, at_least):
     peer = mne.io.read_raw_edf(path, verbose="error").get_data().T * 1e6
     np.testing.assert_allclose(counts(peer[: recording.n_samples]), expected, atol=1e-2)
     return recording
-
-
-def holds_seconds(path, seconds):
-    return path.exists() and path.stat().st_size > 4000 * (seconds + 2)
 
 
 def test_it_records_exactly_the_duration(cli, out):
@@ -164,7 +168,7 @@ def test_a_flat_battery_leaves_what_was_received(cli, out):
 def test_an_unplugged_base_leaves_what_was_received(cli, out):
     with VirtualBase([KnownSensor()], transport="pty", speed=10) as base:
         puller = threading.Thread(
-            target=lambda: (until(lambda: holds_seconds(out, 2)), base.unplug())
+            target=lambda: (until(lambda: n_written(out) > 1500), base.unplug())
         )
         puller.start()
         result = cli("record", base.address, "--out", out, "--wait", 2)
@@ -180,7 +184,7 @@ def test_ctrl_c_ends_a_recording_in_good_order(out):
         VirtualBase([KnownSensor()], speed=10) as base,
         started("record", base.address, "--out", out, "--json") as run,
     ):
-        until(lambda: holds_seconds(out, 2))
+        until(lambda: n_written(out) > 1500)
         run.send_signal(signal.SIGINT)
         result = json.loads(run.communicate(timeout=60)[0])
     assert run.returncode == 0
@@ -194,7 +198,7 @@ def test_after_kill_9_the_file_holds_all_that_was_sent(out):
         VirtualBase([KnownSensor()], speed=10, faults=Faults(outages=((3.21, math.inf),))) as base,
         started("record", base.address, "--out", out, "--wait", "inf") as run,
     ):
-        until(lambda: holds_seconds(out, 1) and read_recording(out).n_samples == 1600)
+        until(lambda: n_written(out) == 1600)
         run.kill()
         assert run.wait() == -signal.SIGKILL
     assert_holds_pattern(out, 1600)
@@ -203,7 +207,7 @@ def test_after_kill_9_the_file_holds_all_that_was_sent(out):
 @posix_only
 def test_kill_9_in_mid_write_leaves_a_readable_file(out):
     with fast_base(KnownSensor()) as base, started("record", base.address, "--out", out) as run:
-        until(lambda: holds_seconds(out, 10))
+        until(lambda: n_written(out) > 5500)
     assert run.returncode == -signal.SIGKILL
     assert_holds_pattern(out, 3000)
 
@@ -229,7 +233,7 @@ def test_a_virtual_mote_that_is_started_again_leaves_a_gap(cli, out, monkeypatch
 
     def restart():
         with first:
-            until(lambda: out.exists() and read_recording(out).n_samples >= 3936)
+            until(lambda: n_written(out) >= 3936)
         time.sleep(0.5)
         port = int(first.address.rpartition(":")[2])
         with VirtualBase([KnownSensor(7.9)], speed=math.inf, port=port) as second:

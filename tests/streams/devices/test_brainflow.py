@@ -14,7 +14,7 @@ from myomote.streams.devices.boards import driver_of
 from myomote.streams.devices.daisy import DaisyCheck
 from myomote.streams.devices.package_numbers import PackageCounter
 from myomote.streams.devices.stamped_source import Batch
-from tests.link.signals import until
+from tests.link.signals import n_written, until
 from tests.streams.stand_ins import Board, needs_pty, take
 from tests.streams.test_record import started
 
@@ -197,14 +197,6 @@ def test_a_silent_board_leaves_what_it_sent(cli, out, semg):
         )
     assert (result.status, myomote.read_recording(out).n_samples) == (2, 100)
     assert "The cyton board fell silent" in result.err
-
-
-def n_written(path):
-    """Its size does not tell, since annotations may add records ahead of the samples."""
-    try:
-        return myomote.read_recording(path).n_samples
-    except (myomote.MyomoteError, OSError):
-        return 0
 
 
 @needs_pty
