@@ -42,7 +42,7 @@ EXTENSION_POINTS = (
     "myomote.gestures.rules.LinearRule",
 )
 # Of these classes, only the listed members are promised.
-PARTLY_PUBLIC = {"myomote.Model": ("labels", "rate", "channels", "accuracy")}
+PARTLY_PUBLIC = {"myomote.Model": ("labels", "rate", "channels", "accuracy", "following")}
 
 PREPARATIONS = (
     "simulate gestures --out sim --subjects 2 --repetitions 3",
@@ -50,12 +50,17 @@ PREPARATIONS = (
     "simulate study --out study --controls 3 --patients 3",
     "simulate grip --out grip --subjects 1 --trials 6",
     "simulate curves --out curves.csv",
+    "simulate conditions --out person --condition steady=0.3:40 --condition moving=0.05:40",
 )
 JSON_COMMANDS = (
     "train sim/trials.csv --subject s01 --session 1 --out a.model --json",
     "recognize sim/s01_session2.edf --model a.model --jsonl",
     "recognize sim/s01_session2.edf --model a.model --jsonl --follow --levels",
     "benchmark sim/trials.csv --live --subject s01 --protocol session --jobs 1 --json",
+    "export a.model --out library --small --json",
+    "advise sim/s01_session1.edf --choose-channels 3 --choose-gestures 4 --json",
+    "features sim/s01_session1.edf --out features.csv --json",
+    "datasets --json",
     "detect sim/s01_session2.edf --json",
     "benchmark sim/trials.csv --pipeline td+lda --pipeline td+knn --protocol session --jobs 1 "
     "--json",
@@ -65,6 +70,7 @@ JSON_COMMANDS = (
     "bands night.edf --segment 10 --json",
     "record night.edf --out copy.edf --json",
     "coherence study/study.csv --permutations 19 --json",
+    "coherence person/study.csv --over-time --states 2 --permutations 19 --json",
     "couple study/study.csv --permutations 19 --jobs 1 --json",
     "sources grip/study.csv --centres grip/areas.csv --out strength.csv --json",
     "curves curves.csv --fixed force*area --permutations 19 --json",
