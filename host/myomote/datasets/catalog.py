@@ -192,7 +192,7 @@ SETS = {
         is_measured=lambda trial: int(trial.repetition) <= 50,
     ),
     "3dc": DataSet(
-        "11 held gestures, in two halves of a sitting; 10 channels at 1000 Hz",
+        "10 held gestures and rest, in two halves of a sitting; 10 channels at 1000 Hz",
         "Côté-Allard et al. 2019",
         _UNSTATED,
         [
