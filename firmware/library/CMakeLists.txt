@@ -2,6 +2,7 @@
 file(GLOB_RECURSE sources "${CMAKE_CURRENT_LIST_DIR}/src/*.c")
 if(ESP_PLATFORM)
     idf_component_register(SRCS ${sources} INCLUDE_DIRS src)
+    target_link_libraries(${COMPONENT_LIB} PUBLIC m)
 else()
     add_library(myomote STATIC ${sources})
     target_include_directories(myomote PUBLIC src)
