@@ -74,6 +74,9 @@ def test_latex_has_the_grid_and_no_active_sign():
 def test_latex_says_what_names_in_other_scripts_need():
     with warnings.catch_warnings(action="error"):
         assert "XeLaTeX" not in latex(Table("Names", ["name"], [["Zoë – Škoda ± 1"]]))
+        assert "[T1]{fontenc}" in latex(Table("Names", ["name"], [["pięść"]]))
+    with pytest.warns(myomote.MyomoteWarning, match="XeLaTeX"):
+        latex(Table("Names", ["name"], [["ħames"]]))
     with pytest.warns(myomote.MyomoteWarning, match="XeLaTeX"):
         lines = latex(Table("Names", ["name"], [["握拳"]])).splitlines()
     assert re.match(r"% .*XeLaTeX.*\\usepackage\{ctex\}", lines[1])

@@ -23,9 +23,12 @@ _LATEX = str.maketrans(
         "±": r"$\pm$",
     }
 )
-_BEYOND_PDFLATEX = re.compile("[^\0-\u017f\u2010-\u2026€]")
+_PREAMBLE = r"\usepackage{booktabs} and, under pdflatex, \usepackage[T1]{fontenc}"
+_BEYOND_PDFLATEX = re.compile(
+    "[^\0-\u017e\u2010-\u2026€]|[ĦħĸĿŀŉŦŧ\u2017\u201b\u201f\u2023-\u2025]"
+)
 _OTHER_SCRIPTS = (
-    "Some names are not in Latin letters, which pdflatex refuses. Compile with XeLaTeX or "
+    "Some names have characters that pdflatex refuses. Compile with XeLaTeX or "
     "LuaLaTeX and a font that has them; for Chinese, \\usepackage{ctex} does that."
 )
 
@@ -50,7 +53,7 @@ def latex(table: Table) -> str:
     """A bare tabular, for the author's own float and caption."""
     header, *rows = (f"{line} \\\\" for line in _lines(table, lambda x: x.translate(_LATEX), " & "))
     lines = [
-        f"% {' '.join(table.title.split())} It needs \\usepackage{{booktabs}}.",
+        f"% {' '.join(table.title.split())} It needs {_PREAMBLE}.",
         f"\\begin{{tabular}}{{l{'r' * (len(table.header) - 1)}}}",
         *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
         r"\end{tabular}",
