@@ -213,7 +213,9 @@ def test_it_names_a_gesture_to_replace_and_electrodes_that_add_nothing(station):
     myomote.write_edf(profile.new_session(profile.set_for(list(made)), "train"), worn)
     station.connect(SIMULATOR)
     alike, idle = trained(station)["advice"]
-    assert re.fullmatch(r"Replace (hello|wave): it is much like (hello|wave)\.", alike)
+    assert re.fullmatch(
+        r"Gesture (hello|wave) is much like (hello|wave)\. .* or replace \1\.", alike
+    )
     assert re.match(r"Electrodes? .*FDS adds? next to nothing", idle)
 
 

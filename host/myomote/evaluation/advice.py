@@ -34,7 +34,10 @@ class Advice:
 
     def sentences(self) -> list[str]:
         """The advice in words; none if there is nothing to change."""
-        lines = [f"Replace {a}: it is much like {b}." for a, b in self.replace.items()]
+        lines = [
+            f"Gesture {a} is much like {b}. Make the two more distinctly, or replace {a}."
+            for a, b in self.replace.items()
+        ]
         if idle := self.idle_channels:
             subject = (
                 f"Electrodes {', '.join(idle)} add" if idle[1:] else f"Electrode {idle[0]} adds"
