@@ -59,6 +59,13 @@ def test_a_table_gives_times_and_labels(cli, columns, tmp_path, header):
     assert cli(*words, "--permutations", 19).json["event"]["trials"] == 13
 
 
+def test_a_row_of_totals_is_no_event_and_twin_labels_are_pointed_out(columns, tmp_path):
+    study = single_recording(table(tmp_path / "a.csv", columns), rate=RATE)
+    (tmp_path / "events.csv").write_text("label,onset_s\ngo,1.5\nGo,4\nTotal,5.5")
+    with pytest.warns(MyomoteWarning, match="'go' and 'Go' count as two"):
+        assert times_of(study, tmp_path / "events.csv") == [1.5, 4]
+
+
 def test_each_subject_and_file_gets_its_own_rows(columns, tmp_path):
     for name in "ab":
         table(tmp_path / f"{name}.csv", columns)

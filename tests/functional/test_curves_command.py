@@ -125,7 +125,7 @@ def test_empty_responses_are_counted_and_other_empty_cells_refused(curves, table
 
 def test_levels_that_differ_only_in_case_are_pointed_out(curves, table):
     table.loc[:23, "subject"] = "S1"
-    assert "has both S1 and s1" in curves(table, "force", *QUICK).err
+    assert "`subject`, the levels 'S1' and 's1' count as two" in curves(table, "force", *QUICK).err
 
 
 def test_formulas_expand_as_in_r():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from myomote.errors import MyomoteError
+from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.localization.areas import PAPER_LABELS, atlas_areas, centre_areas
 from myomote.localization.coordinates import curry_to_mni, mni_to_talairach
 from myomote_sim.studies.grip import AREA_CENTRES_MM
@@ -60,6 +60,15 @@ def test_a_source_goes_to_the_nearest_centre_in_the_centres_space(tmp_path):
     points = np.array([(0, 0, 60), (0, 0, 67), (0, 0, 50), (40, 0, 0), (0, 0, 90)])
     high = [centre_areas(path, space, "both").members(points)[0] for space in ("mni", "talairach")]
     assert np.array(high).tolist() == [[1, 1, 0, 1, 0], [0, 1, 0, 1, 0]]
+
+
+def test_a_row_of_totals_is_no_area_but_an_area_may_be_called_total(tmp_path):
+    path, centres = tmp_path / "areas.csv", "area;x;y;z\nM1;-38,5;-22;56\nS1;-42;-30;54\n"
+    path.write_text(centres + "Total;-80,5;-52;110\n")
+    with pytest.warns(MyomoteWarning, match="line 4: a row of totals is left out"):
+        assert centre_areas(path, "mni", "both").names == ("M1", "S1")
+    path.write_text(centres + "Total;0;-20;50\n")
+    assert centre_areas(path, "mni", "both").names == ("M1", "S1", "Total")
 
 
 def as_table():

@@ -30,6 +30,7 @@ def listed(tmp_path):
         *(CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "gbk")),
         CLEAN.replace(",", ";").replace("0.45", "0,45").replace("1000", "1.000"),
         CLEAN.replace(",", "\t").replace("\n", "\r\n\r\n"),
+        "sep=;\n" + CLEAN,
         "Trials of March,,,,\n,,,,\n" + CLEAN,
         CLEAN.replace("file,label", " File , LABEL").replace("start_s", "Start (s)"),
         CLEAN.replace("/", "\\"),

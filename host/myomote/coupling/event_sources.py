@@ -21,7 +21,7 @@ from myomote.recordings.formats.matlab.structures import flatten
 from myomote.recordings.read import choose_from, choose_stream, open_file
 from myomote.recordings.recording import Annotation, Recording
 from myomote.recordings.text.conventions import require_file
-from myomote.recordings.text.tables import Row, Table, read_table
+from myomote.recordings.text.tables import Row, Table, read_table, warn_of_twins
 
 _Finder: TypeAlias = Callable[[Period], Sequence[Annotation]]
 """Gives the events of a period's whole recording, on that recording's clock."""
@@ -57,6 +57,7 @@ def _is_for(row: Row, name: str, condition: str, source: Path | Recording | None
 def _from_table(path: Path, subject: Subject, clock: Modality) -> _Finder:
     table, time = _event_table(path)
     label = next((each for each in _LABEL_COLUMNS if each in table), None)
+    warn_of_twins(table, "labels", (row[label] for row in table if label))
     for column, whose, condition in (
         ("subject", "this subject", ""),
         ("condition", subject.condition, subject.condition),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from myomote.coupling.settings import Regions
 from myomote.errors import MyomoteError
-from myomote.recordings.text.tables import read_table
+from myomote.recordings.text.tables import read_table, warn_of_twins
 
 THESIS_REGIONS = {
     "FCentral": ("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8"),
@@ -66,6 +66,7 @@ def parse_regions(text: str) -> Regions:
     elif Path(text).is_file():
         table = read_table(text, ("region", "channel"))
         pairs = [(row.name("region"), row.name("channel")) for row in table]
+        warn_of_twins(table, "regions", (name for name, _ in pairs))
     else:
         pairs = [(text, "")]
     regions: dict[str, list[str]] = {}

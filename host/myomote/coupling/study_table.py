@@ -7,7 +7,7 @@ from myomote.coupling.study import Entry, Listing, Modality, Study, naming
 from myomote.errors import MyomoteError
 from myomote.files import PathLike
 from myomote.recordings.text.conventions import require_file
-from myomote.recordings.text.tables import Row, column_key, read_table, table_text
+from myomote.recordings.text.tables import Row, column_key, read_table, table_text, warn_of_twins
 from myomote.recordings.trials.lists import read_period, read_rate
 
 _SPELLINGS: dict[str, Modality] = {"eeg": "eeg", "emg": "emg", "semg": "emg"}
@@ -78,6 +78,8 @@ def read_study(
             if any(replace(other, where=entry.where) == entry for other in entries):
                 raise MyomoteError(f"{row.where} repeats an earlier row. Remove it.")
             entries.append(entry)
+    warn_of_twins(table, "subjects", listings)
+    warn_of_twins(table, "groups or conditions", spellings.values())
     wanted = {"emg"}.union(*(listing.entries for listing in listings.values()))
     for name, listing in listings.items():
         if missing := sorted(wanted.difference(listing.entries)):

@@ -13,7 +13,7 @@ from myomote.errors import MyomoteError, import_extra
 from myomote.localization.coordinates import mni_to_talairach
 from myomote.localization.settings import Hemisphere, Space
 from myomote.recordings.text.conventions import require_file
-from myomote.recordings.text.tables import read_table
+from myomote.recordings.text.tables import read_table, warn_of_twins
 
 PAPER_LABELS = "BA1=1,BA2=2,BA3=3,BA4=4,BA6=6"
 _DEFAULT_RADIUS_MM = 15.0
@@ -105,6 +105,7 @@ def centre_areas(path: Path, space: Space, hemisphere: Hemisphere) -> Areas:
     if (radii <= 0).any():
         raise MyomoteError(f"{table.rows[radii.argmin()].where}: give a `radius_mm` above 0.")
     names = tuple(dict.fromkeys(owners))
+    warn_of_twins(table, "areas", names)
 
     def contain(points: FloatArray) -> BoolArray:
         distances = np.linalg.norm(points[:, None] - centres, axis=2)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from myomote.errors import MyomoteError
 from myomote.recordings.assemble import check_rate
-from myomote.recordings.text.tables import Row, column_key, read_table
+from myomote.recordings.text.tables import Row, column_key, read_table, warn_of_twins
 from myomote.recordings.trials.lists import read_rate
 
 CURVE_COLUMNS = ("area", "time_ms", "strength")
@@ -81,4 +81,6 @@ def read_study(path: Path, conditions: Sequence[str] | None = None) -> Study:
             )
         levels = tuple(row.name(name) for name in conditions)
         runs.setdefault(row.name("subject"), {}).setdefault(levels, []).append(run)
+    for name in ("subject", *conditions):
+        warn_of_twins(table, f"values of `{name}`", (row.name(name) for row in table))
     return Study(tuple(conditions), runs)

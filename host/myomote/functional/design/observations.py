@@ -11,6 +11,7 @@ from myomote.arrays import FloatArray, IntArray
 from myomote.errors import MyomoteError
 from myomote.files import PathLike
 from myomote.names import in_natural_order
+from myomote.recordings.cues import alike_but_for_case
 from myomote.recordings.text.tables import Row, column_key, read_table
 
 CurveTable: TypeAlias = PathLike | Mapping[str, Any]
@@ -61,16 +62,6 @@ def _factor(name: str, values: Sequence[str]) -> Variable:
 def _covariate(name: str, values: FloatArray) -> Variable:
     numbers, codes = np.unique(values, return_inverse=True)
     return Variable(name, codes, tuple(f"{number:g}" for number in numbers), numbers)
-
-
-def _near_twins(factor: Variable) -> list[str]:
-    seen: dict[str, str] = {}
-    return [
-        f"`{factor.name}` has both {first} and {level}, which count as two. "
-        "If they are one, spell them alike."
-        for level in factor.levels
-        if (first := seen.setdefault("".join(level.casefold().split()), level)) != level
-    ]
 
 
 class _FileColumns:
@@ -181,7 +172,11 @@ def read_observations(
         else _factor(name, filled(name, False))
         for name in variables
     }
-    notices = [text for each in (subjects, *read.values()) for text in _near_twins(each)]
+    notices = [
+        f"In `{each.name}`, {notice}"
+        for each in (subjects, *read.values())
+        if (notice := alike_but_for_case("levels", each.levels))
+    ]
     counts = np.bincount(subjects.codes)
     if counts.min() == 1 and np.median(counts) > 5:
         notices.append(

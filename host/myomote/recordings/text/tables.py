@@ -14,6 +14,7 @@ from pathlib import Path
 
 from myomote.errors import MyomoteError, MyomoteWarning
 from myomote.files import PathLike, atomic_write
+from myomote.recordings.cues import alike_but_for_case
 from myomote.recordings.text.conventions import (
     DELIMITERS,
     Text,
@@ -31,6 +32,7 @@ from myomote.recordings.text.workbook import is_workbook, read_sheets
 MAX_TABLE_BYTES = 500_000_000
 
 _MAX_TITLE_LINES = 50
+_TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|gesamt|ergebnis|合计|总计|汇总)\W*")
 _NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
 
 
@@ -191,7 +193,8 @@ def read_table(path: PathLike, required: Sequence[str] = (), optional: Sequence[
     for notice in text.warnings:
         warnings.warn(notice, MyomoteWarning, stacklevel=2)
     lines = text.content.split("\n")
-    start, delimiter = _find_header(path, lines, text.delimiter or DELIMITERS, required)
+    # The delimiter that a `sep=` line declares may be out of date.
+    start, delimiter = _find_header(path, lines, [*(text.delimiter or ""), *DELIMITERS], required)
     header = [as_typed(name) for name in split_line(lines[start], delimiter)]
     table = Table(path, header, delimiter)
     _warn_of_misspelt(table, required, optional)
@@ -218,7 +221,28 @@ def read_table(path: PathLike, required: Sequence[str] = (), optional: Sequence[
         raise MyomoteError(f"{path}, line {line}: {error}. Close every quote.") from error
     if not table.rows:
         raise MyomoteError(f"{path} has a header and no rows. Add at least one.")
+    if _is_total(last := table.rows[-1]):
+        notice = f"{last.where}: a row of totals is left out."
+        warnings.warn(notice, MyomoteWarning, stacklevel=2)
+        table.rows.pop()
     return table
+
+
+def _is_total(last: Row) -> bool:
+    """The word may also be a name, so a number must be the sum of those above it."""
+    above = last.table.rows[:-1]
+    for at, cell in enumerate(last.cells) if any(map(_TOTAL.fullmatch, last.cells)) else ():
+        mark = last.table.decimal or "."
+        parts = list(filter(None, (parse_number(row.cells[at], mark) for row in above)))
+        total = parse_number(cell, mark)
+        if total and len(parts) > 1 and math.isclose(total, sum(parts), rel_tol=1e-3):
+            return True
+    return False
+
+
+def warn_of_twins(table: Table, what: str, names: Iterable[str]) -> None:
+    if notice := alike_but_for_case(what, names):
+        warnings.warn(f"{table.path}: {notice}", MyomoteWarning, stacklevel=3)
 
 
 def _warn_of_misspelt(table: Table, required: Sequence[str], optional: Sequence[str]) -> None:
