@@ -179,3 +179,22 @@ def test_the_words_beside_each_value_are_no_cues(saved, form, name):
     recording = read_recording(saved("".join(f"{form}\n".format(a) for a, _ in COUNTS)), rate=500)
     assert_array_equal(recording.signals, COUNTS[:, :1])
     assert (recording.channels, recording.annotations) == ((name,), ())
+
+
+@pytest.mark.parametrize(
+    "form", ["a:{},b:{},{}", "a = {}\tb = {}\t{}", "10:00:00.000 -> {},{}, {}"]
+)
+def test_a_word_that_ends_each_line_is_a_label(saved, form):
+    printed = [form.format(*row, "rest" if at < 250 else "fist") for at, row in enumerate(COUNTS)]
+    printed[100] = form.format(*COUNTS[100], "")
+    recording = read_recording(saved("\n".join([*printed, ""])), rate=500)
+    assert_array_equal(recording.received, np.delete(COUNTS, 100, axis=0))
+    assert marks(recording) == [(0, "cue:rest"), (250, "cue:fist")]
+    assert "holds words, and is read as cues" in recording.warnings[0]
+    assert "line 101: broken" in recording.warnings[1]
+
+
+def test_a_word_on_a_single_line_of_a_log_is_damage(saved):
+    log = "".join(f"a:{a}{',ready' * (at == 50)}\n" for at, a in enumerate(COUNTS[:, 0]))
+    recording = read_recording(saved(log), rate=500)
+    assert (recording.gaps, recording.annotations) == ([(50, 51)], ())

@@ -40,7 +40,7 @@ class Dialect:
     """Columns of text that are read as seconds."""
 
 
-class _Codes(dict[str, float]):
+class Codes(dict[str, float]):
     """Numbers each new text in a column, unless there are too many for it to hold labels."""
 
     def __missing__(self, cell: str) -> float:
@@ -81,7 +81,7 @@ class _Parser:
         self.titles = set(titles)
         self.repeated: list[int] = []
         """The lines that repeat a title."""
-        self.codes = {at: _Codes() for at in dialect.text_columns - dialect.time_columns}
+        self.codes = {at: Codes() for at in dialect.text_columns - dialect.time_columns}
         self.converters: dict[int | str, Callable[[str], float]] = {
             at: self.codes[at].__getitem__ if at in self.codes else parse_time
             for at in dialect.text_columns | dialect.time_columns

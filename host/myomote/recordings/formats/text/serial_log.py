@@ -8,11 +8,11 @@ from collections import Counter
 import numpy as np
 
 from myomote.recordings.columns import names, roles
-from myomote.recordings.columns.request import Column, Request
+from myomote.recordings.columns.request import Column, Request, Role
 from myomote.recordings.columns.table_streams import table_streams
 from myomote.recordings.stored import Stored
 from myomote.recordings.text.conventions import DELIMITERS, parse_number, split_line
-from myomote.recordings.text.number_rows import is_remark, lacks_digits, parse_log
+from myomote.recordings.text.number_rows import Codes, is_remark, lacks_digits, parse_log
 from myomote.recordings.text.pieces import TextStream
 from myomote.recordings.text.printed_lines import Line, parse_line, steady_lines
 from myomote.recordings.text.times import TIME, parse_time
@@ -21,14 +21,24 @@ NAME = "serial log"
 
 # As the Arduino IDE, PlatformIO and terminal programs write it.
 _STAMP = re.compile(rf"\s*\[?(?P<time>{TIME.pattern})(?:\]| ?-?>| (?=[^\W\d]\w* ?[:=]))")
+_LAST_WORD = re.compile(r"[,;\t] *(?!(?:nan|inf|ovf)\b)([^\W\d][^,;\t:=]*)[,;\t]*$")
+_WORD = "="
+"""Stands for the label of a word that ends a line, since no value can have it."""
 _LINES_JUDGED = 200
 
 
-def _parse(line: str) -> Line:
-    line = line.replace('"', "").replace("\xa0", " ")
+def _parse(line: str, codes: Codes | None = None) -> Line:
+    line, time = line.replace('"', "").replace("\xa0", " "), math.nan
     if stamp := _STAMP.match(line):
-        return parse_line(line[stamp.end() :], parse_time(stamp["time"]))
-    return parse_line(line, math.nan)
+        line, time = line[stamp.end() :], parse_time(stamp["time"])
+    whole = parse_line(line, time)
+    if not whole.labels and (word := _LAST_WORD.search(line)):
+        labels, values, *_ = parse_line(line[: word.start()], time)
+        # Bare numbers beside a word are a table.
+        if labels and (stamp or "".join(labels).strip("0123456789")):
+            code = 0 if codes is None else codes[word[1].strip()]
+            return Line((*labels, _WORD), (*values, code), time)
+    return whole
 
 
 def _is_filled(line: str) -> bool:
@@ -96,10 +106,10 @@ def read(request: Request, text: TextStream) -> dict[str, Stored]:
     (skip, leaves_numbers), n_stamps = _first_sample(text, labels), int(has_stamps)
     if leaves_numbers:
         request.warn(f": the samples begin at line {skip + 1}, and what is above is left out.")
-    blank = (math.nan,) * len(labels)
+    blank, codes = (math.nan,) * len(labels), Codes()
 
     def row(written: str) -> tuple[float, ...] | None:
-        line = _parse(written)
+        line = _parse(written, codes)
         if not line.labels and not _is_filled(written):
             return None
         return (line.stamp,) * n_stamps + (line.values if line.labels == labels else blank)
@@ -107,5 +117,9 @@ def read(request: Request, text: TextStream) -> dict[str, Stored]:
     rows = parse_log(text, n_stamps + len(labels), row, skip)
     columns = [Column(0, "", names.TIME_OF_DAY, "clock", "is the monitor's time stamp")] * n_stamps
     columns += (Column(at, *names.split_unit(each)) for at, each in enumerate(labels, n_stamps))
+    if labels[-1] == _WORD:
+        rows.words = {rows.width - 1: list(codes)}
+        role: Role = "label" if rows.profiles[-1].is_stepwise else "ignore"
+        columns[-1] = Column(rows.width - 1, "", "", role, "holds words", is_doubtful=True)
     columns = roles.by_values(roles.by_names(columns, rows.profiles), rows.profiles)
     return table_streams(request, rows, list(map(request.settle, columns)), None)
