@@ -242,3 +242,65 @@ def test_a_long_read_reports_its_progress(read):
     steps = []
     read(ROWS * 200, rate=500, progress=lambda done, total: steps.append(done / total))
     assert (len(steps) > 3, steps[-1]) == (True, 1)
+
+
+COUNTS = np.rint(512 + VALUES / 20)
+
+
+@pytest.mark.parametrize("header", ["", "a,b,c"])
+@pytest.mark.parametrize("first", ["about 489,530", "Ready489,530,531", "489,53x", "??,530"])
+def test_a_first_sample_with_text_stuck_to_it_is_a_gap(read, header, first):
+    width = first.count(",") + 1
+    titles = [header[: 2 * width - 1]] * bool(header)
+    recording = read([*titles, first, table(COUNTS[:, :width])], rate=500)
+    assert recording.channels == (("a", "b", "c") if header else ("ch1", "ch2", "ch3"))[:width]
+    assert f"line {len(titles) + 1}: broken" in recording.warnings[0]
+    assert recording.gaps == [(0, 1)]
+    np.testing.assert_array_equal(recording.received, COUNTS[:, :width])
+
+
+@pytest.mark.parametrize("header", ["EMG 1,2", "C3,C4,17", "left,7", "E500,E501", "730nm,850nm"])
+def test_names_with_numbers_are_a_header(read, header):
+    names = tuple(header.split(","))
+    recording = read([header, table(VALUES[:, : len(names)])], rate=500)
+    assert (recording.channels, recording.n_samples, recording.warnings) == (names, 120, ())
+
+
+@pytest.mark.parametrize(
+    ("title", "width", "delimiter", "is_told"),
+    [
+        ("about 489", 1, " ", True),
+        ("about 489 530", 2, " ", True),
+        ("ready,530", 2, ",", True),
+        ("Baud 9600", 1, " ", False),
+        ("Sample rate 500", 1, " ", False),
+        ("# gain 500", 1, " ", False),
+    ],
+)
+def test_a_title_that_may_be_a_sample_is_pointed_out(read, title, width, delimiter, is_told):
+    recording = read([title, table(COUNTS[:, :width]).replace(",", delimiter)], rate=500)
+    np.testing.assert_array_equal(recording.signals, COUNTS[:, :width])
+    assert [f"line 1: {title!r}" in each for each in recording.warnings] == [True] * is_told
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "sep=;\n" + CLEAN,
+        "sep=\t\n" + CLEAN.replace(",", " "),
+        "sep=,\n" + CLEAN.replace(",", ";").replace(".", ","),
+    ],
+    ids=["commas", "spaces", "semicolons"],
+)
+def test_a_false_sep_line_is_passed_over(read, content):
+    recording = read(content, rate=500)
+    assert recording.channels == ("指伸肌", "拇短伸肌", "ED")
+    np.testing.assert_array_equal(recording.signals, VALUES)
+
+
+def test_a_sep_line_settles_a_single_column_unless_the_header_has_a_comma(read):
+    rows = [f"{count:g},5" for count in COUNTS[:, 0]]
+    recording = read(["sep=;", *rows], rate=500)
+    np.testing.assert_array_equal(recording.signals, COUNTS[:, :1] + 0.5)
+    assert recording.warnings == ()
+    assert "remove `sep=`" in read(["sep=;", "left,right", *rows], rate=500).warnings[0]

@@ -202,6 +202,11 @@ def parse_number(cell: str, decimal: str) -> float | None:
     return float(cell)
 
 
+def any_number(cell: str) -> float | None:
+    """The number in a cell that has either decimal mark. In 1,000 the comma is one."""
+    return parse_number(cell, decimal_mark([cell]) or ("," if "," in cell else "."))
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that the cells prove, if any does: "1,000" and "1.000" prove neither."""
     votes = {".": 0, ",": 0}

@@ -1,6 +1,5 @@
 """Finding how a table of numbers is laid out: its titles, header, delimiter and decimal mark."""
 
-import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -168,11 +167,25 @@ def _is_data(line: str, dialect: Dialect) -> bool:
     return numbers > words and not is_remark(line)
 
 
+def _is_spoilt(line: str, dialect: Dialect) -> bool:
+    """Whether a line is a sample with text stuck to some numbers, as in `Ready489,530`."""
+    cells = filled_cells(line, dialect.delimiter)
+    numeric = [cell for at, cell in enumerate(cells) if at not in dialect.text_columns]
+    words = list(filter(_is_word, numeric))
+    # In `Unnamed: 0,0,1` and `EMG 1,2`, the numbers are those of columns.
+    counts = set(map(str, range(len(cells) + 1)))
+    return (
+        0 < len(words) <= sum(map(_looks_numeric, numeric)) < len(cells) == dialect.width
+        and all(re.search(r"\d|^\W+$", word) for word in words)
+        and not (counts.union(words).issuperset(numeric) or is_remark(line) or _stated_rate([line]))
+    )
+
+
 def _is_numbered_header(lines: Sequence[str], dialect: Dialect) -> bool:
     """Whether the first of these lines names its columns by numbers, and is no sample."""
     first, *below = (split_line(line, dialect.delimiter)[: dialect.width] for line in lines)
     numbers = [n for cell in first if (n := parse_number(cell, dialect.decimal)) is not None]
-    if not below or any(later <= earlier for earlier, later in itertools.pairwise(numbers)):
+    if not below or numbers != sorted(set(numbers)) or _is_spoilt(lines[0], dialect):
         return False
     words = [cell for at, cell in enumerate(first) if at not in dialect.text_columns]
     if any(_is_word(cell) and cell[0].isalpha() for cell in words):
@@ -228,6 +241,7 @@ def find_shape(text: TextStream, has_header: bool = True) -> Shape:
     dialect = _sniff(text.path, head, text.delimiter)
     dialect = replace(dialect, optional_columns=dialect.text_columns)
     start = next((at for at, line in enumerate(head) if _is_data(line, dialect)), 0)
+    start -= start > 0 and _is_spoilt(head[start - 1], dialect)
     header, units = _headers(head[:start], dialect) if has_header else (None, None)
     rows = [line for line in head[start : start + _SAMPLE_LINES] if not is_remark(line)]
     if has_header and not header and rows and _is_numbered_header(rows, dialect):

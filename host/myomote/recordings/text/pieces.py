@@ -11,11 +11,14 @@ from pathlib import Path
 from myomote.errors import MyomoteError
 from myomote.progress import Progress, no_progress
 from myomote.recordings.text.conventions import (
+    DELIMITERS,
     END_FILLERS,
+    any_number,
     check_text_size,
     declared_delimiter,
     ends_lines_with_return,
     find_encoding,
+    split_line,
     unify_line_ends,
     wide_encoding,
 )
@@ -74,6 +77,16 @@ def _is_text(tail: bytes, encoding: str) -> bool:
     return not _NO_TEXT.search(tail.removesuffix(b"\x1a").removesuffix(b"\0"))
 
 
+def _parts_badly(declared: str, lines: list[str]) -> bool:
+    """Whether another delimiter makes numbers of more digits: a `sep=` line may be out of date."""
+
+    def n_digits(delimiter: str | None) -> int:
+        cells = (cell for line in lines for cell in split_line(line[:2000], delimiter))
+        return sum(sum(map(str.isdigit, cell)) for cell in cells if any_number(cell) is not None)
+
+    return max(map(n_digits, (*DELIMITERS, None))) > 1.1 * n_digits(declared)
+
+
 def in_chunks(lines: Iterable[str]) -> Iterator[list[str]]:
     remaining = iter(lines)
     while chunk := list(itertools.islice(remaining, _LINES_AT_ONCE)):
@@ -96,11 +109,16 @@ class TextStream:
         first_chunks = itertools.islice(self.look_ahead(), _HEAD_BLOCKS)
         lines = itertools.islice(itertools.chain.from_iterable(first_chunks), _HEAD_LINES)
         self.head = [line.replace("\xa0", " ") for line in lines] or [""]
-        self.delimiter = declared_delimiter(self.head[0])
-        if self.delimiter:
+        if declared := declared_delimiter(self.head[0]):
             self.head[0] = ""
-        elif sheet is not None:
-            self.delimiter = "\t"
+        if sheet is not None:
+            declared = declared or "\t"
+        elif declared and _parts_badly(declared, self.head[len(self.head) // 2 :][:20]):
+            declared = None
+        self.delimiter = declared
+
+    def delimiter_of(self, header: str) -> str:
+        return self.delimiter or max(DELIMITERS, key=lambda mark: len(split_line(header, mark)))
 
     def _settle_encoding_and_end(self) -> None:
         path = self.path

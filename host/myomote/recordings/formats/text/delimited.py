@@ -16,7 +16,7 @@ from myomote.recordings.formats.text.trial_rows import read_trial_rows
 from myomote.recordings.recording import Recording
 from myomote.recordings.stored import Stored
 from myomote.recordings.text.conventions import decimal_mark, parse_number, split_line
-from myomote.recordings.text.number_rows import parse_rows
+from myomote.recordings.text.number_rows import filled_cells, is_remark, parse_rows
 from myomote.recordings.text.number_table import Shape, find_shape
 from myomote.recordings.text.pieces import TextStream
 from myomote.recordings.text.rows import Rows
@@ -104,9 +104,7 @@ def _as_samples(request: Request, shape: Shape, rows: Rows) -> tuple[Shape, Rows
 
 
 def _with_times(text: TextStream, shape: Shape) -> Shape:
-    top = [
-        split_line(line, shape.dialect.delimiter) for line in text.head[len(shape.titles) :][:20]
-    ]
+    top = [split_line(row, shape.dialect.delimiter) for row in text.head[len(shape.titles) :][:20]]
     times = frozenset(
         at
         for at in shape.dialect.text_columns
@@ -115,8 +113,24 @@ def _with_times(text: TextStream, shape: Shape) -> Shape:
     return replace(shape, dialect=replace(shape.dialect, time_columns=times))
 
 
+def _ends_like_a_sample(title: str, shape: Shape, rows: Rows) -> bool:
+    """A small whole number is sooner that of a channel or a session."""
+    cells, below = filled_cells(title, shape.dialect.delimiter), rows.profiles[-1].head
+    if is_remark(title) or not len(cells) >= rows.width < len(below):
+        return False
+    last = parse_number(cells[-1], shape.dialect.decimal) or 0
+    return last not in range(rows.width + 32) and abs(last - below.mean()) <= np.ptp(below)
+
+
 def _warn_of_oddities(request: Request, text: TextStream, shape: Shape, rows: Rows) -> None:
-    width = shape.dialect.width
+    width, delimiter, decimal = shape.dialect.width, shape.dialect.delimiter, shape.dialect.decimal
+    if shape.titles and not shape.rate and _ends_like_a_sample(shape.titles[-1], shape, rows):
+        request.warn(
+            f", line {len(shape.titles)}: {shape.titles[-1]!r:.80} is taken for a title or a "
+            "header. If it is a sample, take its words out."
+        )
+    if (width, decimal) == (1, ",") and text.delimiter and "," in shape.headings[0][0]:
+        request.warn(": its commas are read as decimal marks. If they are not, remove `sep=`.")
     for _, _, lines in rows.pieces() if width == rows.width == 1 else ():
         if len(skips := np.flatnonzero(np.diff(lines) > 1)):
             request.warn(
@@ -124,16 +138,16 @@ def _warn_of_oddities(request: Request, text: TextStream, shape: Shape, rows: Ro
                 "If they stand for missing samples, write NaN there."
             )
             break
-    top = (split_line(line, shape.dialect.delimiter) for line in text.head[len(shape.titles) :])
+    top = (split_line(line, delimiter) for line in text.head[len(shape.titles) :])
     pointed = list(itertools.islice((cell for row in top for cell in row if "." in cell), 500))
     is_undecided = len(pointed) >= _FEWEST_POINTS and decimal_mark(pointed) is None
-    if is_undecided and shape.dialect.delimiter != "," and parse_number(pointed[0], "."):
+    if is_undecided and delimiter != "," and parse_number(pointed[0], "."):
         request.warn(
             f": every number with a point is like {pointed[0]}, so the points may group thousands. "
-            f"They are read as {'decimal points' if shape.dialect.decimal == '.' else 'such'}."
+            f"They are read as {'decimal points' if decimal == '.' else 'such'}."
         )
     # Many programs end each row in a delimiter; an odd count suggests that a channel was there.
-    first_row = split_line(text.head[len(shape.titles)], shape.dialect.delimiter)
+    first_row = split_line(text.head[len(shape.titles)], delimiter)
     if not shape.header and width in range(3, 999, 2) and first_row[width:] == [""]:
         request.warn(f": column {width + 1} is empty, and is not read as a signal.")
 

@@ -6,7 +6,7 @@ from myomote.recordings.columns import names, roles
 from myomote.recordings.columns.request import Column, Request
 from myomote.recordings.columns.table_streams import table_streams
 from myomote.recordings.stored import Stored
-from myomote.recordings.text.conventions import DELIMITERS, decimal_mark, split_line
+from myomote.recordings.text.conventions import decimal_mark, split_line
 from myomote.recordings.text.number_rows import Dialect, filled_cells, parse_rows
 from myomote.recordings.text.pieces import TextStream
 from myomote.recordings.text.times import TIME
@@ -34,7 +34,7 @@ def _column(at: int, name: str, cells: list[str]) -> Column:
 
 def read(request: Request, text: TextStream) -> dict[str, Stored]:
     at = next(n for n, line in enumerate(text.head) if _HEADER.match(line[:5000]))
-    delimiter = text.delimiter or max(DELIMITERS, key=text.head[at].count)
+    delimiter = text.delimiter_of(text.head[at])
     top = [split_line(line, delimiter) for line in text.head[at + 1 : at + 50]]
     columns = [
         _column(n, name, [row[n] for row in top if n < len(row)])

@@ -11,7 +11,7 @@ from myomote.recordings.columns import names, roles
 from myomote.recordings.columns.request import Column, Request
 from myomote.recordings.columns.table_streams import table_streams
 from myomote.recordings.stored import Stored
-from myomote.recordings.text.conventions import DELIMITERS, decimal_mark, parse_number, split_line
+from myomote.recordings.text.conventions import any_number, decimal_mark, split_line
 from myomote.recordings.text.number_rows import Dialect, filled_cells, is_remark, parse_rows
 from myomote.recordings.text.pieces import TextStream
 
@@ -50,7 +50,7 @@ def read(request: Request, text: TextStream) -> dict[str, Stored]:
         raise MyomoteError(f"{text.path} has no samples under its Noraxon header. Export it again.")
     (_, keys), (_, values) = filled[first : first + 2]
     (at, header), *rest = filled[heading:]
-    delimiter = text.delimiter or max(DELIMITERS, key=keys.count)
+    delimiter = text.delimiter_of(keys)
     facts = dict(
         zip(split_line(keys.casefold(), delimiter), split_line(values, delimiter), strict=False)
     )
@@ -60,7 +60,7 @@ def read(request: Request, text: TextStream) -> dict[str, Stored]:
     dialect = Dialect(delimiter, decimal_mark(cells) or ".", len(columns), marks, marks)
     rows = parse_rows(request, text, at + 1, dialect)
     settled = list(map(request.settle, roles.without_hollow(columns, rows.profiles)))
-    rate = parse_number(facts.get("frequency", "").replace(",", "."), ".")
+    rate = any_number(facts.get("frequency", ""))
     if facts.get("count", "").isdecimal() and float(facts["count"]) > rows.n_rows + 1:
         request.warn(f" is cut off: {rows.n_rows} of its {facts['count']} samples are there.")
     start = None
