@@ -33,6 +33,42 @@ def test_vicon_with_a_lost_frame_markers_and_events(saved):
     assert devices.annotations == (Annotation(0.01, 0, "marker:Left Foot Strike"),)
 
 
+def rearranged(content, change):
+    rows = (row.split(b",") for row in content.splitlines())
+    return b"\n".join(b",".join(change(row + [b""] * (5 - len(row)))) for row in rows) + b"\n"
+
+
+def test_vicon_in_another_order_is_read_where_the_names_suffice(saved):
+    content = rearranged(labs.vicon(SIGNALS, missing=(30, 31, 32)), reversed)
+    (devices,) = read_recordings(saved(content.replace(b"Fz", b"Grip")))
+    assert (devices.rate, devices.channels, devices.gaps) == (300, ("Grip", "GM", "TA"), [(30, 33)])
+    assert_allclose(devices.signals[33:], SIGNALS[33:, ::-1] * [1, 1e6, 1e6])
+    assert devices.annotations == (Annotation(0.01, 0, "marker:Left Foot Strike"),)
+    assert "The table trajectories is left out" in devices.warnings[-1]
+    with pytest.raises(MyomoteError, match="devices does not begin with Frame and Sub Frame"):
+        read_recordings(saved(content))
+
+
+def test_vicon_with_a_column_of_remarks(saved):
+    content = rearranged(labs.vicon(SIGNALS), lambda row: [*row, b"checked" * any(row)])
+    devices, markers = read_recordings(saved(content))
+    assert (devices.rate, markers.rate, markers.n_samples) == (300, 100, 100)
+    assert_allclose(devices.signals, SIGNALS * [1e6, 1e6, 1])
+
+
+def test_vicon_keeps_a_first_row_whose_frame_is_broken(saved):
+    devices, _ = read_recordings(saved(labs.vicon(SIGNALS).replace(b"\n11,", b"\n#REF!,", 1)))
+    assert_allclose(devices.signals, SIGNALS * [1e6, 1e6, 1])
+    assert devices.annotations == (Annotation(0.01, 0, "marker:Left Foot Strike"),)
+
+
+def test_shimmer_saved_again_with_commas_under_its_sep_line(saved):
+    declared, _, rest = labs.shimmer(SIGNALS[:, :2]).partition(b"\n")
+    emg, _ = read_recordings(saved(declared + b"\n" + rest.replace(b"\t", b",")))
+    assert emg.rate == 512
+    assert_allclose(emg.signals[:, 0], 1000 * SIGNALS[:, 0])
+
+
 @pytest.mark.parametrize("timed", [True, False])
 @pytest.mark.parametrize("decimal", [b".", b","])
 def test_labchart_blocks_whose_range_changes(saved, timed, decimal):

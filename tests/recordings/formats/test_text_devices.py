@@ -108,6 +108,23 @@ def test_delsys_times_that_follow_their_channels_are_refused(saved):
         read_recordings(saved(backwards))
 
 
+@pytest.mark.parametrize("order", [(0, 1, 3, 2, 4, 5), (0, 1, 2, 3, 5, 4), (0, 1, 3, 5)])
+def test_a_delsys_channel_never_takes_the_times_of_a_faster_or_slower_one(saved, order):
+    content = devices.delsys(noise(200, 2), noise(20, 1)[:, 0], "EMGworks")
+    rows = [row.split(",") for row in content.decode().splitlines()]
+    with pytest.raises(MyomoteError, match="does not follow its own column of times"):
+        read_recordings(saved(devices.lines([], ([row[at] for at in order] for row in rows))))
+
+
+def test_delsys_channels_of_one_rate_may_share_their_times(saved):
+    content = devices.delsys(noise(200, 2), noise(20, 1)[:, 0], "EMGworks")
+    rows = [row.split(",") for row in content.decode().splitlines()]
+    moved = devices.lines([], ([row[at] for at in (2, 3, 0, 5, 1)] for row in rows))
+    motion, emg = read_recordings(saved(moved))
+    assert (motion.rate, emg.rate) == (200, 2000)
+    assert_allclose(emg.signals, 1000 * noise(200, 2)[:, ::-1])
+
+
 def resaved(content, delimiter):
     """As a spreadsheet with decimal commas saves it again."""
     rows = list(csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True))

@@ -19,7 +19,7 @@ from myomote.recordings.columns.table_streams import table_streams
 from myomote.recordings.cues import MARKER
 from myomote.recordings.recording import Annotation, Kind
 from myomote.recordings.stored import Stored
-from myomote.recordings.text.conventions import DELIMITERS, decimal_mark, parse_number, split_line
+from myomote.recordings.text.conventions import any_number, decimal_mark, split_line
 from myomote.recordings.text.number_rows import Dialect, filled_cells, parse_rows
 from myomote.recordings.text.pieces import TextStream
 from myomote.recordings.text.rows import Rows
@@ -59,15 +59,11 @@ def recognises(text: TextStream) -> bool:
     return any(map(_DISCOVER.match, text.head[:10])) or any(map(_EMGWORKS.match, text.head))
 
 
-def _number(cell: str) -> float | None:
-    return parse_number(cell.replace(",", "."), ".")
-
-
 def _is_data(line: str) -> bool:
     """The rows below the header that give rates and periods have a unit in each cell."""
     cells = [cell.strip(' "') for cell in re.split("[,;|\t]", line[:2000])]
     has_unit = any(cell.endswith((" Hz", " s")) for cell in cells)
-    return not has_unit and any(_number(cell) is not None for cell in cells)
+    return not has_unit and any(any_number(cell) is not None for cell in cells)
 
 
 def _channels(titles: Sequence[str], at: int, delimiter: str) -> list[_Channel]:
@@ -85,18 +81,27 @@ def _channels(titles: Sequence[str], at: int, delimiter: str) -> list[_Channel]:
         if _TIME.fullmatch(cell):
             time_column = column
         elif label := stated.get(cell.casefold()):
-            channels.append(
-                _Channel(column, time_column, cell, label[4], _number(label[2]), int(label[3]))
-            )
+            rate, n_promised = any_number(label[2]), int(label[3])
+            channels.append(_Channel(column, time_column, cell, label[4], rate, n_promised))
         elif cell:
             name, unit = split_unit(cell)
             stated_rate = rates[column] if rates else ""
             if unit.endswith("Hz"):  # Discover 1.4 gives the rate where later ones give the unit.
                 stated_rate, unit = unit, ""
-            rate = _number(stated_rate.removesuffix("Hz").strip())
+            rate = any_number(stated_rate.removesuffix("Hz").strip())
             name = f"{sensor}: {name}" if sensor else name
             channels.append(_Channel(column, time_column, name, unit, rate))
     return channels
+
+
+def _is_moved(rows: Rows, channel: _Channel) -> bool:
+    """Whether it has no times, outlasts them, or shares those of a much longer channel."""
+    if channel.time_column is None:
+        return True
+    filled = abs(rows.values[:, [channel.column, channel.time_column]]) > 0
+    own, timed = (int(np.flatnonzero(each).max(initial=0)) for each in filled.T)
+    is_shared = channel.column > channel.time_column + 1 and channel.rate != _IRREGULAR
+    return 0 < 2 * timed < own or (is_shared and 0 < 2 * rows.profiles[channel.column].end < timed)
 
 
 def _measured(text: TextStream, rows: Rows, channel: _Channel, given: float | None) -> _Channel:
@@ -132,7 +137,7 @@ def _markers(text: TextStream, start: int, delimiter: str) -> list[Annotation]:
         return []
     label, time = header.index("Label"), header.index("Time (s)")
     rows = (split_line(line, delimiter) + [""] * len(header) for line in text.head[start:])
-    events = ((_number(row[time]), row[label]) for row in rows)
+    events = ((any_number(row[time]), row[label]) for row in rows)
     return [Annotation(onset, 0.0, MARKER + name) for onset, name in events if onset is not None]
 
 
@@ -171,24 +176,20 @@ def read(request: Request, text: TextStream) -> dict[str, Stored]:
     start = next((n for n in range(at + 1, len(head)) if _is_data(head[n])), None)
     if start is None:
         raise MyomoteError(f"{text.path} has no samples under a Delsys header. Export it again.")
-    delimiter = text.delimiter or max(DELIMITERS, key=lambda mark: len(split_line(head[at], mark)))
+    delimiter = text.delimiter_of(head[at])
     channels = _channels(head[:start], at, delimiter)
-    if (
-        channels
-        and channels[0].time_column is None
-        and any(map(_TIME.fullmatch, filled_cells(head[at], delimiter)))
-    ):
-        raise MyomoteError(
-            f"In {text.path}, {channels[0].name} comes before the first column of times, so it is "
-            "unclear which times are whose. Export it again, and keep the order of the columns."
-        )
     cells = [cell for line in head[start : start + 20] for cell in split_line(line, delimiter)]
     width = max((each.column for each in channels), default=0) + 1
     dialect = Dialect(delimiter, decimal_mark(cells) or ".", width, is_ragged=True)
-    rows = parse_rows(request, text, start, dialect)
+    rows, header = parse_rows(request, text, start, dialect), filled_cells(head[at], delimiter)
+    if any(map(_TIME.fullmatch, header)) and (moved := [c for c in channels if _is_moved(rows, c)]):
+        raise MyomoteError(
+            f"In {text.path}, {moved[0].name} does not follow its own column of times, so it is "
+            "unclear which times are whose. Export it again, and keep the order of the columns."
+        )
     found = {each.column: _measured(text, rows, each, request.rate) for each in channels}
     groups: list[list[tuple[_Channel, Column]]] = []
-    for column in _settled(request, filled_cells(head[at], delimiter), found):
+    for column in _settled(request, header, found):
         channel = found[column.at]
         if group := next((each for each in groups if _belong_together(each[0][0], channel)), None):
             group.append((channel, column))
