@@ -21,7 +21,7 @@ from benchmarks.following_rows import (
     _with_margins,
     trained,
 )
-from benchmarks.public_sets import SPLITS, people_of, pieces_of, weights_without
+from benchmarks.public_sets import SPLITS, people_of, pieces_of, session, weights_without
 from myomote.actions.actor import Actor
 from myomote.actions.plan import Plan
 from myomote.evaluation import pieces as pieces_module
@@ -31,6 +31,7 @@ from myomote.evaluation.stream_score import Named, answers, outcome_of, starts_o
 from myomote.exporting.library import library_of
 from myomote.flashing.build import write_files
 from myomote.gestures.small.fitting import fit_small
+from myomote.recordings.recording import Recording
 from myomote_sim.wearers.envelope import as_envelope
 
 FOLLOWING = Listening(True, 0.5, True)
@@ -163,6 +164,16 @@ def _acted(events: Sequence[dict], plan: Plan) -> _Counting:
     return actor
 
 
+def _half_of(folder: str, person: str) -> str:
+    return "chosen" if person in people_of(folder, "chosen") else "unseen"
+
+
+def _would_arm(events: Sequence[dict], stream: Recording) -> Iterator[bool]:
+    for piece in stream.annotations:
+        own = [e for e in events if 0 < e["time_s"] - piece.onset_s <= piece.duration_s]
+        yield _acted(own, Plan(wake=piece.text, hold_s=1.5)).armed
+
+
 def wake(folder: Path) -> Iterator[str]:
     """Each of the four gestures is the wake gesture in turn."""
     plans = {
@@ -186,8 +197,7 @@ def wake(folder: Path) -> Iterator[str]:
             "small": _events_in_c(model, stream, folder, True),
             "small, taught": _events_in_c(taught, later, folder, True),
         }
-        if person in people_of("daily", "unseen"):
-            followers["small, on people that its rule was not chosen on"] = followers["small"]
+        followers[f"small, {_half_of('daily', person)} people"] = followers["small"]
         for (follower, events), (title, plan) in itertools.product(
             followers.items(), plans.items()
         ):
@@ -207,9 +217,14 @@ def wake(folder: Path) -> Iterator[str]:
         model = trained(FOLLOWING, training)
         with using(weights_without("holds", person)):
             here = [asdict(each) for each in myomote.follow(stream, model, levels=True)]
-        followers = {"host": here, "small": _events_in_c(model, stream, folder, True)}
-        for (follower, events), piece in itertools.product(followers.items(), stream.annotations):
-            own = [e for e in events if 0 < e["time_s"] - piece.onset_s <= piece.duration_s]
-            woken[follower].append(_acted(own, Plan(wake=piece.text, hold_s=1.5)).armed)
+        woken["host"] += _would_arm(here, stream)
+        own = list(_would_arm(_events_in_c(model, stream, folder, True), stream))
+        woken["small"] += own
+        woken[f"small, {_half_of('holds', person)} people"] += own
+        again = filter(session(2), pieces_of("holds", person, THREE))
+        if pieces := [each for each in again if each.label in GESTURES]:
+            later = join_pieces(in_stream_order(pieces, 0)).recording
+            events = _events_in_c(model, later, folder, True)
+            woken["small, in the next session"] += _would_arm(events, later)
     for follower, own in woken.items():
         yield f"{follower}: of {len(own)} holds of `holds`, {np.mean(own):.1%} would arm it"

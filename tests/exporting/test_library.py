@@ -1,5 +1,6 @@
 """The exported C, built for this computer and for an emulated Uno, on a real person's sEMG."""
 
+import itertools
 from contextlib import nullcontext
 from dataclasses import asdict, replace
 from functools import partial
@@ -99,6 +100,54 @@ def test_the_small_follower_names_them_as_its_cross_validated_twin_does(wearer, 
         hum = 100 * np.sin(2 * np.pi * 50 * np.arange(len(wearer.signals)) / model.rate)
         humming = starts_in(replayed(replay, wearer.signals + hum[:, None] * [1, 0.5, 0, -1]))
         assert [each.label for each in humming if each.time_s > 1] == [e.label for e in starts]
+
+
+def test_a_hold_is_deliberate_only_if_it_and_the_rest_before_it_are_as_trained(raw, tmp_path):
+    myomote.export(raw.model, tmp_path, small=True)
+    replay = build_replay(tmp_path)
+    start = next(e for e in starts_in(replayed(replay, raw.signals)) if e.label == "extension")
+    hold = raw.signals[round(500 * start.time_s) :][:1000]
+    rest = np.vstack([raw.signals[:900]] * 2)
+
+    def is_deliberate(rest_gains, hold_gains):
+        swings = np.vstack([(rest - 512) * rest_gains, (hold - 512) * hold_gains])
+        events = replayed(replay, 512 + swings, "--levels")
+        assert [each.label for each in starts_in(events)] == [events[-2]["label"]] == ["extension"]
+        assert events[-2]["strength"] > 0.5
+        return events[-2].get("deliberate", True)
+
+    assert is_deliberate(1, 1)
+    assert not is_deliberate(1, [1, 1, 1, 0.25])
+    assert not is_deliberate([1, 3, 1, 1], 1)
+
+
+def test_a_channel_that_goes_flat_starts_no_wrong_gesture(raw, tmp_path):
+    myomote.export(raw.model, tmp_path, small=True)
+    replay, named = build_replay(tmp_path), set()
+    for piece, channel in itertools.product(raw.pieces, range(4)):
+        signals = raw.signals[round(500 * piece.onset_s) :][:2700].copy()
+        signals[2010:, channel] = signals[2010, channel]
+        named |= {(piece.text, each.label) for each in starts_in(replayed(replay, signals))}
+    assert named == {(piece.text, piece.text) for piece in raw.pieces}
+
+
+def test_a_quiet_channel_may_stand_still_except_at_a_start(shared_data, program, tmp_path):
+    program("cc")
+
+    def muffled(recording):
+        signals = recording.signals.copy()
+        signals[:, 3] = 512 + (np.arange(len(signals)) % 300 < 60) * (np.arange(len(signals)) % 2)
+        return replace(recording, signals=signals)
+
+    wearer = wearer_with(lambda recording: muffled(as_counts(recording)), tmp_path)
+    myomote.export(wearer.model, library := tmp_path / "library", small=True)
+    starts = starts_in(replayed(replay := build_replay(library), wearer.signals))
+    given = answers(starts, wearer.pieces)
+    outcomes = [outcome_of(own, e.text) for own, e in zip(given, wearer.pieces, strict=True)]
+    assert outcomes.count("right") >= 9
+    flat = wearer.signals[: round(500 * starts[0].time_s)].copy()
+    flat[-50:, 3] = 512
+    assert not starts_in(replayed(replay, flat))
 
 
 def test_an_uno_names_gestures_and_turns_a_servo_once_it_is_woken(cli, raw, program, tmp_path):

@@ -31,7 +31,7 @@ typedef struct {
     bool started;        /* `gesture` has just begun */
     uint16_t confidence; /* if it has, the chance that it is the right one, in thousandths */
     uint16_t strength;   /* 0 at rest, and about 1000 at the effort of training */
-    bool is_deliberate;  /* it is firm, and began at rest; the full follower says so of all */
+    bool is_deliberate;  /* it and the rest before it are as trained; always so in the full one */
     uint8_t faulty;      /* a channel that is flat or railed, from 1; nothing is named until 0 */
 } myomote_news_t;
 

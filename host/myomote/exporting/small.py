@@ -26,10 +26,19 @@ _SHARED_CONSTANTS = (
     *("FEATURE_BITS", "SLOW_SHIFT", "QUICK_SHIFT", "WORST_FRAME", "WORST_PATH", "LINGER_COST"),
     *("STEP_COST", "TURN_COST", "ONSET_COST", "REPEAT_COST", "SWITCH_COST"),
 )
-_DELIBERATE = {"CALM_FRAMES": 30, "RISING_FRAMES": 16, "FIRM_STRENGTH": 400}
-"""Such a gesture is named soon after a long calm, and has this many thousandths of its strength."""
-_CALM_SHARE, _CALM_FACTOR = 0.2, 1.5
-"""An arm is calm up to this share of the way to a usual gesture, or to this many times its rest."""
+_USUAL_MISFIT = 1000
+"""A misfit is the squared Mahalanobis distance for each feature, in thousandths like a strength."""
+_WORST_MISFIT = 2 * _USUAL_MISFIT
+"""No frame counts for more, so that a twitch or the last gesture is soon forgotten."""
+_MISFIT_SHIFT = 4
+"""Misfits are smoothed over 0.8 s, which is about half of a wake hold."""
+_MOST_DOUBT = 1750
+"""A gesture is deliberate while its misfit and that of the rest before it add up to less. With
+this bound, three of four real holds are."""
+_CALM_FRAMES = 30
+"""No gesture is deliberate this soon after another: a busy arm gives one after the other."""
+_WHITENING_BITS = 6
+"""The most with which the least variance of a feature gives a weight of 16 bits."""
 UNO_RAM, UNO_HERTZ = 2048, 16e6
 _MOST_RAM_SHARE, _MOST_TIME_SHARE = 0.9, 0.8
 
@@ -57,18 +66,35 @@ def _add_frames(data: CData, model: Model) -> None:
     data.add(np.uint8, {"pairs": compared_pairs(len(model.channels)) or [(0, 0)]})
 
 
+def _add_misfits(data: CData, follower: SmallFollower) -> None:
+    n, n_features = len(follower.gestures), len(follower.covariance)
+    root = np.linalg.cholesky(follower.covariance * n_features / _USUAL_MISFIT)
+    whitening = np.linalg.inv(root)
+    holds_and_rest = follower.means[[*range(n, 2 * n), 3 * n]]
+    data.constants |= {
+        "WORST_MISFIT": _WORST_MISFIT,
+        "MISFIT_SHIFT": _MISFIT_SHIFT,
+        "MOST_DOUBT": _MOST_DOUBT,
+        "CALM_FRAMES": _CALM_FRAMES,
+        "WHITENING_BITS": _WHITENING_BITS,
+    }
+    arrays = {
+        "whitening": np.rint(whitening[np.tril_indices(n_features)] * 2**_WHITENING_BITS),
+        "whitened_means": np.rint(holds_and_rest @ whitening.T),
+    }
+    data.add(np.int16, arrays, in_flash=True)
+
+
 def small_data(model: Model, follower: SmallFollower, score: FollowingScore) -> CData:
     data, (n_states, n_features) = CData(), follower.weights.shape
     _add_frames(data, model)
+    _add_misfits(data, follower)
     data.constants |= {name: getattr(decoder, name) for name in _SHARED_CONSTANTS}
-    calm = follower.rest + _CALM_SHARE * (follower.amplitudes.mean() - follower.rest)
     data.constants |= {
         "MEANS": n_features - follower.n_channels,
         "STATES": n_states,
         "LOG_FLOOR": round(_MEAN_UNITS * decoder.LOG_FLOOR),
         "NEEDED_LEAD": follower.needed,
-        "CALM_AMPLITUDE": round(_MEAN_UNITS * max(calm, _CALM_FACTOR * follower.rest)),
-        **_DELIBERATE,
     }
     # A start's confidence is how often that gesture's starts were right in cross-validation.
     named = score.confusion[:, :-1]
@@ -94,8 +120,8 @@ def load_on_an_uno(model: Model, follower: SmallFollower, data: CData) -> tuple[
     names = sum(len(name.encode()) + 3 for name in follower.gestures)
     of_channel = 40 + 1.25 * model.rate / 8 + is_raw * (6 + 8 * n_notches)
     ram = 440 + names + n_channels * of_channel + 14 * n_features + 8 * n_states
-    of_sample = 400 + n_channels * (2200 + is_raw * (300 + 400 * n_notches))
-    of_frame = 700 * n_features + n_states * (400 + 70 * n_features)
+    of_sample = 400 + n_channels * (2200 + is_raw * (130 + 400 * n_notches))
+    of_frame = n_features * (1100 + 35 * n_features) + n_states * (400 + 70 * n_features)
     return round(ram), (model.rate * of_sample + FRAMES_PER_S * of_frame) / UNO_HERTZ
 
 

@@ -8,7 +8,7 @@ static struct {
     uint32_t phase; /* a frame ends when this reaches the rate in millihertz */
     int16_t sound_surplus;
     bool has_begun;
-    bool has_moved;
+    bool has_moved[CHANNELS];
     myomote_sample_t first[CHANNELS];
     uint8_t n_lost;
     uint8_t n_stale;
@@ -37,18 +37,40 @@ void myomote_meanwhile(void) {
 #endif
 }
 
-/* A converter that repeats one value on all channels has stalled; that is not rest. */
 static void watch_for_movement(const myomote_sample_t row[CHANNELS]) {
-    for (uint8_t channel = 0; channel < CHANNELS && !now.has_moved; channel++) {
-        now.first[channel] = now.has_begun ? now.first[channel] : row[channel];
-        now.has_moved = MYOMOTE_ENVELOPE || row[channel] != now.first[channel];
+    for (uint8_t channel = 0; channel < CHANNELS; channel++) {
+        if (!now.has_begun) {
+            now.first[channel] = row[channel];
+            now.has_moved[channel] = false;
+        } else if (row[channel] != now.first[channel]) {
+            now.has_moved[channel] = true;
+        }
     }
     now.has_begun = true;
 }
 
+bool myomote_is_still(uint8_t channel) {
+    return !MYOMOTE_ENVELOPE && myomote_was_alive[channel] && !now.has_moved[channel];
+}
+
+/* A converter that repeats one value on all channels has stalled; that is not rest. The small
+ * follower would take even one such channel for a gesture, long before the guard calls it flat. */
+static bool has_stalled(void) {
+    bool has_any_moved = false;
+    for (uint8_t channel = 0; channel < CHANNELS; channel++) {
+#if MYOMOTE_SMALL
+        if (myomote_is_still(channel) && myomote_is_lively(channel)) {
+            return true;
+        }
+#endif
+        has_any_moved |= now.has_moved[channel];
+    }
+    return !has_any_moved;
+}
+
 static int8_t end_frame(uint16_t *confidence) {
     int8_t gesture = now.held;
-    if (now.sound_surplus > 0 && now.has_moved) {
+    if (now.sound_surplus > 0 && (MYOMOTE_ENVELOPE || !has_stalled())) {
         now.n_lost = 0;
         now.n_stale = now.n_stale ? (uint8_t)(now.n_stale - 1) : 0;
         gesture = myomote_judge_frame(now.held, confidence);
@@ -58,7 +80,7 @@ static int8_t end_frame(uint16_t *confidence) {
         now.n_stale = now.n_lost == LONGEST_GAP ? STALE_FRAMES : now.n_stale;
     }
     now.sound_surplus = 0;
-    now.has_begun = now.has_moved = false;
+    now.has_begun = false;
     return now.n_stale ? MYOMOTE_NONE : gesture;
 }
 

@@ -23,6 +23,8 @@
 
 extern uint16_t myomote_gain;
 void myomote_meanwhile(void);
+/* Whether a raw channel that moved in training has had one value for all of this frame. */
+bool myomote_is_still(uint8_t channel);
 
 /* Some chips have no C library. */
 static inline void clear_bytes(void *place, unsigned n_bytes) {
@@ -43,3 +45,5 @@ void myomote_drop_frame(void);
 int8_t myomote_judge_frame(int8_t held, uint16_t *confidence);
 uint16_t myomote_strength(int8_t gesture);
 bool myomote_is_deliberate(uint16_t strength);
+/* Of the small follower: whether a raw channel has lately moved too much to stand still now. */
+bool myomote_is_lively(uint8_t channel);

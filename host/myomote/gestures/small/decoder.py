@@ -58,6 +58,9 @@ class SmallFollower:
     weights: IntArray
     """A row for each state: all onsets, all holds, all releases, rest, and movements to ignore."""
     biases: IntArray
+    means: FloatArray
+    """Of the features in each state, in octaves from the centres."""
+    covariance: FloatArray
     patience: IntArray
     """For how many frames each gesture may fall behind before it ends."""
     rest: float

@@ -119,6 +119,8 @@ def _fit(takes: Sequence[Take], rest: float, n_channels: int, sensitivity: float
         centres=centres.astype(int),
         weights=weights.astype(int),
         biases=np.rint(biases).astype(int),
+        means=means,
+        covariance=scatter,
         patience=(_LEAST_PATIENCE + np.minimum(dips, FRAMES_PER_S)).astype(int),
         rest=float(np.median(amplitudes[owns[-1]])),
         amplitudes=np.array([np.median(amplitudes[own]) for own in owns[n : 2 * n]]),

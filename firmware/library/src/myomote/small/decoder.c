@@ -15,8 +15,10 @@ static struct {
     int16_t lead;
     uint8_t n_behind;
     uint8_t calm_frames_lacking;
-    uint8_t frames_since_calm; /* since none were lacking */
-    bool began_at_rest;
+    int16_t unrest;         /* the smoothed misfit to rest */
+    int16_t misfit;         /* that to the hold of the gesture, since its start */
+    int16_t allowance;      /* for that misfit */
+    int16_t next_allowance; /* what the unrest left of MOST_DOUBT, when no gesture last led */
 } now;
 
 void myomote_method_begin(void) {
@@ -24,6 +26,7 @@ void myomote_method_begin(void) {
     for (uint8_t n = 0; n < GESTURES; n++) {
         now.paths[ONSET][n] = now.paths[HOLD][n] = now.paths[RELEASE][n] = -WORST_PATH;
     }
+    now.next_allowance = MOST_DOUBT;
     myomote_frames_begin();
 }
 
@@ -70,11 +73,9 @@ static void take_features(int16_t features[FEATURES]) {
     now.has_begun = true;
 }
 
-static void score_states(int16_t scores[STATES]) {
-    int16_t features[FEATURES];
+static void score_states(const int16_t features[FEATURES], int16_t scores[STATES]) {
     int32_t sums[STATES];
     int32_t best = INT32_MIN;
-    take_features(features);
     for (uint8_t state = 0; state < STATES; state++) {
         const int16_t *weights = myomote_weights[state];
         int32_t sum = 0;
@@ -144,31 +145,68 @@ static int32_t amplitude(void) {
     return sum;
 }
 
-/* An LDA takes much of a busy arm's work for gestures, but such an arm is seldom calm before. */
-static void watch_for_calm(void) {
-    if (amplitude() >= CALM_AMPLITUDE) {
+/* A channel that swings by less than two counts may stand still by chance. */
+bool myomote_is_lively(uint8_t channel) {
+    return now.smoothed[MEANS + channel] >= 2 << MEAN_BITS;
+}
+
+static int32_t squared_gap(int16_t one, int16_t other) {
+    return WIDE_PRODUCT((int16_t)(one - other), (int16_t)(one - other));
+}
+
+static int16_t smoothed_misfit(int16_t so_far, int32_t latest) {
+    const int16_t change = (latest < WORST_MISFIT ? (int16_t)latest : WORST_MISFIT) - so_far;
+    return so_far + (change >> MISFIT_SHIFT);
+}
+
+/* The scores only tell which state is nearest, and much of a busy arm's work is near to none. So
+ * this follows the Mahalanobis distances from rest, and from the hold of the gesture. */
+static void follow_misfits(const int16_t features[FEATURES], int8_t held) {
+    const int16_t *weight = myomote_whitening, *rest = myomote_whitened_means[GESTURES];
+    const int16_t *hold = held == MYOMOTE_NONE ? rest : myomote_whitened_means[held];
+    int32_t from_rest = 0, from_hold = 0;
+    for (uint8_t row = 0; row < FEATURES; row++) {
+        int32_t sum = 0;
+        for (uint8_t n = 0; n <= row; n++, weight++) {
+            sum += WIDE_PRODUCT(features[n], FLASH16(*weight));
+        }
+        myomote_meanwhile();
+        const int16_t whitened = (int16_t)(sum >> (FEATURE_BITS + WHITENING_BITS));
+        from_rest += squared_gap(whitened, FLASH16(rest[row]));
+        from_hold += squared_gap(whitened, FLASH16(hold[row]));
+        myomote_meanwhile();
+    }
+    now.unrest = smoothed_misfit(now.unrest, from_rest);
+    now.misfit = smoothed_misfit(now.misfit, from_hold);
+}
+
+/* The allowance stands still during an onset, which is unlike rest in any gesture. */
+static void watch_for_calm(const int16_t scores[STATES], int8_t held) {
+    if (held != MYOMOTE_NONE) {
         now.calm_frames_lacking = CALM_FRAMES;
     } else if (now.calm_frames_lacking) {
         now.calm_frames_lacking--;
     }
-    if (!now.calm_frames_lacking) {
-        now.frames_since_calm = 0;
-    } else if (now.frames_since_calm <= RISING_FRAMES) {
-        now.frames_since_calm++;
+    if (largest(scores + PHASES * GESTURES, STATES - PHASES * GESTURES) == 0) {
+        now.next_allowance = MOST_DOUBT - now.unrest;
     }
 }
 
+/* Everyday work is mostly weaker than a gesture, so half of any lack of strength counts too. */
 bool myomote_is_deliberate(uint16_t strength) {
-    return now.began_at_rest && strength >= FIRM_STRENGTH;
+    return now.misfit + larger(1000 - (int16_t)strength, 0) / 2 < now.allowance;
 }
 
 int8_t myomote_judge_frame(int8_t held, uint16_t *confidence) {
-    int16_t scores[STATES];
-    score_states(scores);
+    int16_t features[FEATURES], scores[STATES];
+    take_features(features);
+    follow_misfits(features, held);
+    score_states(features, scores);
     step_paths(scores);
     myomote_meanwhile();
     follow_leader();
-    watch_for_calm();
+    myomote_meanwhile();
+    watch_for_calm(scores, held);
     if (held != MYOMOTE_NONE) {
         now.n_behind = being_made(held) < 0 ? (uint8_t)(now.n_behind + 1) : 0;
         held = now.n_behind > myomote_patience[held] ? MYOMOTE_NONE : held;
@@ -176,8 +214,15 @@ int8_t myomote_judge_frame(int8_t held, uint16_t *confidence) {
     if (now.leader == held || now.lead <= (held == MYOMOTE_NONE ? 1 : 2) * NEEDED_LEAD) {
         return held;
     }
+    /* Even a quiet channel may have gone flat, so a start waits until each moves. */
+    for (uint8_t channel = 0; channel < CHANNELS; channel++) {
+        if (myomote_is_still(channel)) {
+            return held;
+        }
+    }
     now.n_behind = 0;
-    now.began_at_rest = now.frames_since_calm <= RISING_FRAMES;
+    now.allowance = now.calm_frames_lacking ? 0 : now.next_allowance;
+    now.misfit = now.next_allowance = 0;
     *confidence = (uint16_t)FLASH16(myomote_confidences[now.leader]);
     return now.leader;
 }
