@@ -15,7 +15,7 @@ from myomote.recordings.columns.clock import plainest_rate
 from myomote.recordings.columns.request import Column, Request
 from myomote.recordings.cues import JOIN, MARKER
 from myomote.recordings.recording import Annotation, Recording
-from myomote.recordings.text.conventions import decimal_mark, parse_number
+from myomote.recordings.text.conventions import any_number, decimal_mark, parse_number
 from myomote.recordings.text.number_rows import Dialect, filled_cells, parse_lines
 from myomote.recordings.text.pieces import TextStream, in_chunks
 
@@ -54,7 +54,7 @@ def _units(fields: dict[str, list[str]], count: int) -> list[str]:
 
 
 def _start(fields: dict[str, list[str]], first_s: float) -> datetime.datetime | None:
-    days = parse_number([*fields.get("exceldatetime", []), ""][0].replace(",", "."), ".")
+    days = any_number([*fields.get("exceldatetime", []), ""][0])
     offset_s = first_s if fields.get("timeformat") == ["StartOfBlock"] else 0.0
     if days is None or not (1e4 < days < 1e5 and abs(offset_s) < 1e7):
         return None

@@ -41,6 +41,7 @@ def recognises(text: TextStream) -> bool:
 
 
 def _number(cell: str) -> float | None:
+    """Unlike `any_number`, it takes a rate of 1,000 for a thousand."""
     return parse_number(cell, decimal_mark([cell]) or ("," if ",000" not in cell else "."))
 
 
@@ -63,15 +64,15 @@ def _columns(path: Path, titles: Sequence[str], delimiter: str, stream: str) -> 
             f"{path}: the table {stream} does not begin with Frame and Sub Frame, so it is unclear "
             "which columns are whose. Export it again, and keep the order of the columns."
         )
-    owners: Iterator[str] = itertools.accumulate(above, lambda owner, cell: cell or owner)
-    return [
-        Column(n, name, role="clock", why="is named as one")
-        if keys[n] in _CLOCKS
-        else Column(
-            n, f"{owner}: {name}" if owner and is_vague[n] else name, units[n], stream=stream
-        )
-        for n, (name, owner) in enumerate(zip(header, owners, strict=False))
-    ]
+    columns, owner = [], ""
+    for n, name in enumerate(header):
+        owner = above[n] or owner
+        if keys[n] in _CLOCKS:
+            columns.append(Column(n, name, role="clock", why="is named as one"))
+        else:
+            full_name = f"{owner}: {name}" if owner and is_vague[n] else name
+            columns.append(Column(n, full_name, units[n], stream=stream))
+    return columns
 
 
 def _clock(frames: FloatArray, parts: FloatArray) -> tuple[Clock, int | None]:
@@ -117,8 +118,8 @@ def read(request: Request, text: TextStream) -> dict[str, Stored]:
         name += str(len(streams) + 1) * (name in streams)
         try:
             columns = _columns(text.path, titles, delimiter, name)
-            width = len(columns)
-            dialect = Dialect(delimiter, decimal, width, frozenset(), frozenset(range(3, width)))
+            optional = frozenset(range(3, len(columns)))
+            dialect = Dialect(delimiter, decimal, len(columns), optional_columns=optional)
             rows = parse_lines(request, in_chunks(lines), first, dialect)
             places = {column_key(each.name): each.at for each in columns}
             clock, origin = _clock(*(rows.column(places[key]) for key in _CLOCKS))
