@@ -214,7 +214,9 @@ def test_it_names_a_gesture_to_replace_and_electrodes_that_add_nothing(station):
     station.connect(SIMULATOR)
     alike, idle = trained(station)["advice"]
     assert re.fullmatch(
-        r"Gesture (hello|wave) is much like (hello|wave)\. .* or replace \1\.", alike
+        r"Gesture (hello|wave) is much like (hello|wave)\. "
+        r"Make the two more distinctly, or replace \1\.",
+        alike,
     )
     assert re.match(r"Electrodes? .*FDS adds? next to nothing", idle)
 
